@@ -1,0 +1,60 @@
+// All that passes between the engine and the page, in either shell. The page sends commands; the
+// engine answers them, publishes state (which a new page gets at once) and emits events.
+import { z } from 'zod';
+import { connectionCommands, type ConnectionState } from './connection';
+import { logCommands, type LogEvents, type LogResults, type LogState } from './logs';
+import { playCommands, type PlayEvents, type PlayState } from './play';
+import type { Settings, SettingsPatch } from './settings';
+import { streamCommands, type StreamEvents, type StreamState } from './stream';
+import { videoCommands, type VideoResults, type VideoState } from './video';
+import { windowCommands } from './window';
+
+export const commandSchemas = {
+  /** Answers with the engine's time, so that the page can stamp frames on that clock. */
+  'clock.read': z.object({}),
+  /** Its values are checked once it is merged into the settings. */
+  'settings.update': z.custom<SettingsPatch>(
+    (patch) => z.record(z.string(), z.record(z.string(), z.unknown())).safeParse(patch).success,
+  ),
+  ...streamCommands,
+  ...videoCommands,
+  ...connectionCommands,
+  ...playCommands,
+  ...logCommands,
+  ...windowCommands,
+};
+export type CommandName = keyof typeof commandSchemas;
+export type CommandInput<Name extends CommandName> = z.infer<(typeof commandSchemas)[Name]>;
+
+type Results = { 'clock.read': number } & VideoResults & LogResults;
+export type CommandResult<Name extends CommandName> = Name extends keyof Results
+  ? Results[Name]
+  : unknown;
+
+export type State = { settings: Settings } & StreamState &
+  VideoState &
+  ConnectionState &
+  PlayState &
+  LogState;
+
+export interface Notice {
+  level: 'info' | 'warning' | 'error';
+  /** A whole sentence that says what to do, where there is something to do. */
+  text: string;
+}
+
+export type Events = { notice: Notice } & StreamEvents & PlayEvents & LogEvents;
+
+/** With an id, it gets a reply. Without, a failure becomes a notice. */
+export const pageMessageSchema = z.object({
+  id: z.int().optional(),
+  name: z.string().max(40),
+  input: z.unknown(),
+});
+export type PageMessage = z.infer<typeof pageMessageSchema>;
+
+export type EngineMessage =
+  | { kind: 'state'; changes: Partial<State> }
+  | { [Name in keyof Events]: { kind: 'event'; name: Name; payload: Events[Name] } }[keyof Events]
+  | { kind: 'reply'; id: number; result: unknown }
+  | { kind: 'failure'; id: number; message: string };

@@ -1,0 +1,73 @@
+// What is measured about a stream. metrics.ts holds the definitions.
+
+export const STAGES = ['capture', 'encode', 'pacer', 'network', 'decode', 'display'] as const;
+export type Stage = (typeof STAGES)[number];
+export type StageTimes = Record<Stage, number>;
+
+/**
+ * shown; superseded: decoded, but a newer one was shown first; skipped: captured but not encoded;
+ * lost: encoded but never decoded; sent: the host's view, which cannot tell more.
+ */
+export type FrameFate = 'shown' | 'superseded' | 'skipped' | 'lost' | 'sent';
+
+/** One for each captured frame, in capture order. What this end does not know is left out. */
+export interface FrameRecord {
+  /** On this end's clock. */
+  captureMs: number;
+  fate: FrameFate;
+  /** Until it or a later frame was shown. */
+  latencyMs?: number;
+  id?: number;
+  keyframe?: boolean;
+  sizeBytes?: number;
+  targetBps?: number;
+  stagesMs?: Partial<StageTimes>;
+  /** Packets that had to be resent or rebuilt from repair data. */
+  lostPackets?: number;
+}
+
+/** The sender's view of the link and the controller, over the time since the last sample. */
+export interface SenderSample {
+  algorithm: string;
+  controller: Record<string, number | string>;
+  targetBps: number;
+  rttMs: number;
+  minRttMs: number;
+  lossRatio: number;
+  /** Everything sent, and everything acknowledged, on the wire. */
+  sentBps: number;
+  deliveredBps: number;
+  paddingBps: number;
+  /** Repair data and retransmissions. */
+  repairBps: number;
+}
+
+export interface Summary {
+  algorithm: string;
+  seconds: number;
+  fps: number;
+  videoMbps: number;
+  paddingMbps: number;
+  repairMbps: number;
+  latencyMs: { p50: number; p95: number; p99: number };
+  stallPct100: number;
+  stallPct200: number;
+}
+
+/** For the overlay. Rates cover the last second, and p95 the last five. */
+export interface Stats extends SenderSample {
+  latencyMs: { now: number; p95: number };
+  stagesMs: { now: StageTimes; p95: StageTimes };
+  /** Since the start: runs of frames over 100 ms, and the share of frames over 100 and 200 ms. */
+  stallCount: number;
+  stallPct100: number;
+  stallPct200: number;
+  fps: number;
+  videoBps: number;
+  width: number;
+  height: number;
+  encoder: string;
+  /** Why this is not the encoder first chosen, if it is not. */
+  encoderNote?: string;
+  decoder: string;
+}

@@ -1,0 +1,47 @@
+// Capture and encoding on the host.
+import { z } from 'zod';
+
+/** A codec's place here is its number on the wire, so only append. */
+export const VIDEO_CODECS = ['h264', 'h264-444', 'hevc', 'hevc-444', 'av1'] as const;
+export type VideoCodec = (typeof VIDEO_CODECS)[number];
+export const codecSupportSchema = z.array(z.enum(VIDEO_CODECS)).max(VIDEO_CODECS.length);
+
+export const videoSettings = z.object({
+  /** Null picks the best that works. */
+  encoder: z.string().max(60).nullable().default(null),
+});
+
+export const monitorSchema = z.object({
+  id: z.string().max(200),
+  name: z.string().max(200),
+  /** In physical pixels of the whole desktop; may be negative. */
+  x: z.int(),
+  y: z.int(),
+  width: z.int().positive(),
+  height: z.int().positive(),
+});
+export type Monitor = z.infer<typeof monitorSchema>;
+
+/** One thing that this PC can or cannot do. */
+export interface Finding {
+  area: 'capture' | 'encoder' | 'audio' | 'input';
+  name: string;
+  works: boolean;
+  detail: string;
+  fix?: string;
+}
+
+export const videoCommands = {
+  'doctor.run': z.object({}),
+  /** Asks the host being viewed for another of its monitors. */
+  'monitor.choose': z.object({ id: z.string().max(200) }),
+};
+
+export interface VideoResults {
+  'doctor.run': Finding[];
+}
+
+export interface VideoState {
+  /** Those of the host being viewed. */
+  monitors: { all: Monitor[]; current: string } | null;
+}

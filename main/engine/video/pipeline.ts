@@ -1,0 +1,40 @@
+// The engine's handle on capture and encoding, which run in a worker thread.
+import type { EventEmitter } from 'node:events';
+import type { EncodedFrame, EncoderOrder } from '../../contract/frames';
+import type { Monitor, VideoCodec } from '../../contract/video';
+
+export interface VideoConfig {
+  fps: number;
+  /** The picture is fitted inside this, keeping its shape. */
+  resolution: { width: number; height: number } | null;
+  /** Applied to each side after that, when the link or a processor is starved. */
+  scale: number;
+  encoder: string | null;
+  /** What the viewer decodes. */
+  codecs: VideoCodec[];
+  monitor: string | null;
+  /** False while the viewer draws the cursor itself. */
+  drawCursor: boolean;
+}
+
+export interface VideoInfo {
+  encoder: string;
+  /** Why this is not the encoder first chosen, if it is not. */
+  encoderNote?: string;
+  /** Empty, and undefined, for a source that is not a screen. */
+  monitors: Monitor[];
+  monitor: Monitor | undefined;
+}
+
+export interface VideoPipeline {
+  readonly events: EventEmitter<{
+    frame: [EncodedFrame];
+    info: [VideoInfo];
+    /** It cannot go on. The text is for the user. */
+    failure: [string];
+  }>;
+  configure(changes: Partial<VideoConfig>): void;
+  /** Cheap enough to call for every packet. It starts paused. */
+  steer(order: EncoderOrder): void;
+  close(): Promise<void>;
+}

@@ -1,0 +1,31 @@
+export interface PeerIdentity {
+  /** Chosen by the other side, so it is text and nothing more. */
+  name: string;
+  address: string;
+}
+
+export interface LinkEnd {
+  /** left: either side meant to end it; broken: the network or the other side failed. */
+  cause: 'left' | 'broken';
+  message: string;
+}
+
+export interface LinkListener {
+  onPacket(packet: Uint8Array): void;
+  onMessage(text: string): void;
+  /** Called once, whichever side ends it. */
+  onEnd(end: LinkEnd): void;
+}
+
+/** An open, encrypted connection to a peer that has proved who it is. */
+export interface PeerLink {
+  readonly peer: PeerIdentity;
+  /** Messages and an end that came earlier are delivered now; earlier packets are dropped. */
+  listen(listener: LinkListener): void;
+  /** One RTP packet, unreliably. It is copied before this returns. Never throws. */
+  sendPacket(packet: Uint8Array): void;
+  /** Reliable and ordered, up to 200,000 bytes of UTF-8. Never throws. */
+  sendMessage(text: string): void;
+  /** The other side is told the cause and the message, if it can be reached. */
+  end(end: LinkEnd): void;
+}

@@ -1,0 +1,57 @@
+// Bundles each `NAME.entry.ts` to dist/NAME.cjs, and the page to dist/page/.
+// `--no-page` skips the page, which is the slow part.
+import { svelte } from '@sveltejs/vite-plugin-svelte';
+import { build as bundle } from 'esbuild';
+import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { build as buildPage } from 'vite';
+
+const root = path.resolve(import.meta.dirname, '..');
+const manifest = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
+
+const entryPoints = ['main', 'native-bridge'].flatMap((folder) =>
+  readdirSync(path.join(root, folder), { recursive: true })
+    .filter((file) => file.endsWith('.entry.ts'))
+    .map((file) => ({ in: path.join(root, folder, file), out: path.basename(file, '.entry.ts') })),
+);
+
+await bundle({
+  entryPoints,
+  outdir: path.join(root, 'dist'),
+  outExtension: { '.js': '.cjs' },
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  target: 'node18',
+  // Only packages with native parts are installed with the app; the rest is bundled.
+  external: [
+    'electron',
+    ...Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }),
+  ],
+  define: { BUNDLE_DIR: '__dirname', APP_VERSION: JSON.stringify(manifest.version) },
+  // node-av needs these symbols, which older runtimes lack.
+  banner: {
+    js: `Symbol.dispose ??= Symbol.for('nodejs.dispose'); Symbol.asyncDispose ??= Symbol.for('nodejs.asyncDispose');`,
+  },
+  logLevel: 'warning',
+});
+
+const command = path.join(root, manifest.bin.tightloop);
+if (existsSync(command)) chmodSync(command, 0o755);
+
+if (!process.argv.includes('--no-page') && existsSync(path.join(root, 'renderer/index.html'))) {
+  await buildPage({
+    configFile: false,
+    root: path.join(root, 'renderer'),
+    base: './',
+    plugins: [svelte({ configFile: false })],
+    // Inlined assets would need `data:` in the page's content security policy.
+    build: {
+      outDir: path.join(root, 'dist/page'),
+      emptyOutDir: true,
+      target: 'chrome114',
+      assetsInlineLimit: 0,
+    },
+    logLevel: 'warn',
+  });
+}
