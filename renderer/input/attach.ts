@@ -1,0 +1,151 @@
+// Makes the element over the picture drive the host, and plays the host's sound.
+import { HOLD_REFRESH_MS } from '../../main/contract/play';
+import { cursorStyle } from './cursor';
+import { Gamepads } from './gamepads';
+import { Hint } from './hint';
+import { hotkeyLabel, hotkeyOf, type Hotkey } from './hotkeys';
+import { createKeyField } from './key-field';
+import { Keyboard, type ViewerSystem } from './keyboard';
+import { Mouse } from './mouse';
+import type { PlayPort, PlayView, SendInput } from './port';
+import './surface.css';
+
+export type { PlayPort, PlayView };
+
+export interface Play {
+  update(view: PlayView): void;
+  /** Gives the keyboard back to the host. */
+  focus(): void;
+  freePointer(): void;
+  detach(): void;
+}
+
+/** Chromium's way to get Alt-Tab, Escape and the system key in full screen. */
+const systemKeys = (navigator as { keyboard?: { lock(): Promise<void>; unlock(): void } }).keyboard;
+
+function viewerSystem(): ViewerSystem {
+  if (navigator.platform.startsWith('Win')) return 'windows';
+  return navigator.platform.startsWith('Mac') ? 'mac' : 'other';
+}
+
+export function attachPlay(
+  surface: HTMLElement,
+  port: PlayPort,
+  onHotkey: (action: Hotkey) => void,
+): Play {
+  const listening = new AbortController();
+  const { signal } = listening;
+  let view: PlayView | undefined;
+  let statusSent = '';
+
+  const send: SendInput = (...events) => port.send('input.send', { events });
+  const sendIfAllowed: SendInput = (...events) => {
+    if (view?.offer?.keyboardMouse) send(...events);
+  };
+  const hint = new Hint();
+  const keyboard = new Keyboard(viewerSystem(), sendIfAllowed);
+  const field = createKeyField(keyboard, hint, signal);
+  const focus = (): void => field.focus({ preventScroll: true });
+  const beforeClick = (): void => {
+    focus();
+    keyboard.sendControl();
+  };
+  surface.addEventListener('mousedown', beforeClick, { signal });
+  const mouse = new Mouse(surface, () => view, sendIfAllowed, signal);
+  const gamepads = new Gamepads(() => navigator.getGamepads?.() ?? [], send);
+  const stopRumble = port.on('rumble', (rumble) => gamepads.rumble(rumble));
+
+  function releaseAll(): void {
+    keyboard.forget();
+    mouse.forget();
+    send({ kind: 'releaseAll' });
+  }
+
+  function reconcile(): void {
+    if (!view) return;
+    const { settings, offer } = view;
+    const focused = document.hasFocus();
+    const wantsLock = settings.mouseMode === 'game' && !!offer?.keyboardMouse;
+    if (!wantsLock) mouse.unlock();
+    hint.stand(wantsLock && !mouse.locked ? 'Click the picture to capture the mouse' : '');
+    gamepads.setActive(focused && !!offer?.gamepad);
+    const sound = !settings.muted && settings.volume > 0;
+    const status = { focused, localCursor: !mouse.locked, sound };
+    if (statusSent !== JSON.stringify(status)) port.send('input.status', status);
+    statusSent = JSON.stringify(status);
+  }
+
+  function catchHotkey(event: KeyboardEvent): void {
+    const action = hotkeyOf(event);
+    if (!action) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    if (event.repeat) return;
+    releaseAll();
+    if (action === 'toolbar') mouse.unlock();
+    if (action === 'mouseMode' && view?.settings.mouseMode === 'desktop') lockOnGameMode = true;
+    onHotkey(action);
+  }
+  let lockOnGameMode = false;
+
+  function lockChanged(): void {
+    if (mouse.locked) hint.flash(`${hotkeyLabel('toolbar')} frees the mouse`);
+    else hint.endFlash();
+    reconcile();
+  }
+
+  function fullscreenChanged(fullscreen: boolean): void {
+    if (!fullscreen) return systemKeys?.unlock();
+    // Where it is refused, the system's own shortcuts simply stay with the viewer.
+    systemKeys?.lock().catch(() => {});
+    hint.flash(`All keys now go to the other PC. ${hotkeyLabel('fullscreen')} leaves full screen.`);
+  }
+
+  const refresh = setInterval(() => {
+    if (keyboard.held.length > 0 || mouse.holding)
+      sendIfAllowed({ kind: 'held', keys: keyboard.held });
+    gamepads.refresh();
+  }, HOLD_REFRESH_MS);
+
+  window.addEventListener('keydown', catchHotkey, { signal, capture: true });
+  field.addEventListener('blur', releaseAll, { signal });
+  for (const name of ['blur', 'pagehide']) window.addEventListener(name, releaseAll, { signal });
+  for (const name of ['blur', 'focus', 'gamepadconnected']) {
+    window.addEventListener(name, reconcile, { signal });
+  }
+  document.addEventListener('pointerlockchange', lockChanged, { signal });
+  surface.append(field, hint.element);
+  focus();
+
+  return {
+    update(next) {
+      const previous = view;
+      view = next;
+      keyboard.mode = next.settings.keyboardMode;
+      field.readOnly = keyboard.mode === 'physical';
+      if (next.cursor !== previous?.cursor) surface.style.cursor = cursorStyle(next.cursor);
+      if (next.fullscreen !== (previous?.fullscreen ?? false)) fullscreenChanged(next.fullscreen);
+      if (next.offer?.keyboardMouse !== previous?.offer?.keyboardMouse) keyboard.forget();
+      if (lockOnGameMode && next.settings.mouseMode === 'game') {
+        lockOnGameMode = false;
+        void mouse.lock();
+      }
+      reconcile();
+    },
+    focus,
+    freePointer: () => mouse.unlock(),
+    detach() {
+      listening.abort();
+      clearInterval(refresh);
+      stopRumble();
+      releaseAll();
+      gamepads.close();
+      mouse.unlock();
+      systemKeys?.unlock();
+      hint.endFlash();
+      field.remove();
+      hint.element.remove();
+      port.send('input.status', { focused: false, localCursor: false, sound: false });
+    },
+  };
+}
