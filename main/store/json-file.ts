@@ -36,7 +36,9 @@ export async function writeJsonFile(
     }
     if (!keepExisting) return await rename(draft, file);
     // FAT and exFAT have no links.
-    await link(draft, file).catch((error) => errorCode(error) === 'EEXIST' || rename(draft, file));
+    await link(draft, file).catch(async (error) => {
+      if (errorCode(error) !== 'EEXIST') await rename(draft, file);
+    });
   } finally {
     await rm(draft, { force: true });
   }

@@ -1,0 +1,168 @@
+// One node-datachannel connection: ICE, DTLS, an SRTP track and a reliable channel.
+import type { DataChannel, IceServer, PeerConnection, Track } from 'node-datachannel';
+import type { Endpoint } from '../../main/contract/address';
+import {
+  MAX_MESSAGE_BYTES,
+  PAYLOAD_TYPE,
+  readCandidate,
+  readDescription,
+  SSRC,
+  TRACK_MID,
+  writeCandidate,
+  writeSdp,
+  type Candidate,
+  type Description,
+} from './description';
+
+type Library = typeof import('node-datachannel');
+
+export interface PeerOptions {
+  bind?: string;
+  /** Any free one, if left out. */
+  port?: number;
+  stun?: Endpoint;
+  turn?: Endpoint & { username: string; password: string };
+}
+
+/** Called from native code, so none of these may throw. */
+export interface PeerHandlers {
+  onCandidate(candidate: Candidate): void;
+  onOpen(): void;
+  onPacket(packet: Buffer): void;
+  onMessage(message: string | Buffer): void;
+  /** The other side closed it, or the network did. */
+  onDown(): void;
+}
+
+const ignore = (): void => undefined;
+
+function iceServers({ stun, turn }: PeerOptions): IceServer[] {
+  const servers: IceServer[] = [];
+  if (stun) servers.push({ hostname: stun.host, port: stun.port });
+  if (turn) {
+    const { host, ...rest } = turn;
+    servers.push({ hostname: host, ...rest, relayType: 'TurnUdp' });
+  }
+  return servers;
+}
+
+export class Peer {
+  readonly handlers: PeerHandlers = {
+    onCandidate: ignore,
+    onOpen: ignore,
+    onPacket: ignore,
+    onMessage: ignore,
+    onDown: ignore,
+  };
+  private readonly connection: PeerConnection;
+  private readonly track: Track;
+  private readonly channel: DataChannel;
+  private closing = false;
+
+  static async create(options: PeerOptions): Promise<Peer> {
+    return new Peer(await import('node-datachannel'), options);
+  }
+
+  private constructor(library: Library, options: PeerOptions) {
+    const { handlers } = this;
+    this.connection = new library.PeerConnection('tightloop', {
+      iceServers: iceServers(options),
+      bindAddress: options.bind,
+      portRangeBegin: options.port,
+      portRangeEnd: options.port,
+      maxMessageSize: MAX_MESSAGE_BYTES,
+      disableAutoNegotiation: true,
+    });
+    const media = new library.Video(TRACK_MID, 'SendRecv');
+    media.addVideoCodec(PAYLOAD_TYPE, 'tightloop');
+    media.addSSRC(SSRC, 'tightloop');
+    this.track = this.connection.addTrack(media);
+    this.channel = this.connection.createDataChannel('control', { negotiated: true, id: 0 });
+
+    // The binding frees an object's callbacks, which keep the process alive, only once it has
+    // reported closing. These closures also hold `this`, so that nothing is collected before then.
+    const down = (): void => {
+      if (!this.closing) handlers.onDown();
+    };
+    this.connection.onStateChange((state) => {
+      if (state === 'failed' || state === 'closed') down();
+    });
+    this.track.onClosed(down);
+    this.channel.onClosed(down);
+
+    this.connection.onLocalCandidate((line) => {
+      const candidate = readCandidate(line);
+      if (candidate) handlers.onCandidate(candidate);
+    });
+    this.channel.onOpen(() => handlers.onOpen());
+    this.channel.onMessage((message) =>
+      handlers.onMessage(message instanceof ArrayBuffer ? Buffer.from(message) : message),
+    );
+    this.track.onMessage((packet) => handlers.onPacket(packet));
+  }
+
+  offer(): Description {
+    return this.describe('offer');
+  }
+
+  answer(offer: Description): Description {
+    this.connection.setRemoteDescription(writeSdp(offer, 'offer'), 'offer');
+    return this.describe('answer');
+  }
+
+  acceptAnswer(answer: Description): void {
+    this.connection.setRemoteDescription(writeSdp(answer, 'answer'), 'answer');
+  }
+
+  private describe(type: 'offer' | 'answer'): Description {
+    this.connection.setLocalDescription(type);
+    return readDescription(this.connection.localDescription()?.sdp ?? '');
+  }
+
+  addCandidate(candidate: Candidate): void {
+    this.connection.addRemoteCandidate(writeCandidate(candidate), TRACK_MID);
+  }
+
+  /** Of the certificate that the other side really presented. */
+  get remoteFingerprint(): string {
+    return this.connection.remoteFingerprint().value;
+  }
+
+  get relayed(): boolean {
+    const pair = this.connection.getSelectedCandidatePair();
+    return pair?.local.type === 'relay' || pair?.remote.type === 'relay';
+  }
+
+  get queuedBytes(): number {
+    return this.closing ? 0 : this.channel.bufferedAmount();
+  }
+
+  sendPacket(packet: Uint8Array): void {
+    try {
+      // The binding takes any typed array, whatever its declaration says.
+      this.track.sendMessageBinary(packet as Buffer);
+    } catch {
+      // It has closed, which `onDown` reports. Until then this is one more lost packet.
+    }
+  }
+
+  sendMessage(message: string | Buffer): void {
+    try {
+      if (typeof message === 'string') this.channel.sendMessage(message);
+      else this.channel.sendMessageBinary(message);
+    } catch {
+      // As for a packet.
+    }
+  }
+
+  close(): void {
+    if (this.closing) return;
+    this.closing = true;
+    // Closing frees the native callback that may be running right now.
+    setImmediate(() => {
+      this.track.close();
+      this.channel.close();
+      this.connection.close();
+    });
+  }
+}
