@@ -1,0 +1,24 @@
+// Small unreliable messages beside the video, in either direction.
+import { HEADER_BYTES } from './wire';
+
+/** A lane's place here is its number on the wire, so only append. */
+const LANES = ['status', 'audio', 'input'] as const;
+export type Lane = (typeof LANES)[number];
+export const MAX_DATAGRAM_BYTES = 1100;
+
+export type DatagramHandler = (lane: Lane, bytes: Uint8Array) => void;
+
+/** Returns the packet's length. */
+export function writeDatagram(packet: Uint8Array, lane: Lane, bytes: Uint8Array): number {
+  if (bytes.length > MAX_DATAGRAM_BYTES) {
+    throw new RangeError(`A datagram holds ${MAX_DATAGRAM_BYTES} bytes, not ${bytes.length}`);
+  }
+  packet[HEADER_BYTES] = LANES.indexOf(lane);
+  packet.set(bytes, HEADER_BYTES + 1);
+  return HEADER_BYTES + 1 + bytes.length;
+}
+
+export function readDatagram(packet: Uint8Array, handler: DatagramHandler | undefined): void {
+  const lane = LANES[packet[HEADER_BYTES] ?? -1];
+  if (lane) handler?.(lane, packet.subarray(HEADER_BYTES + 1));
+}

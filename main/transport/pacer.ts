@@ -1,0 +1,36 @@
+/** A timer that fires late may catch up by this much; an idle sender saves up nothing. */
+const MAX_CATCH_UP_MS = 2;
+const NEGLIGIBLE_BYTES = 0.01;
+
+/** Spaces packets out. It counts bytes owed, not a due time, so a new rate applies at once. */
+export class Pacer {
+  private owedBytes = 0;
+  private bytesPerMs = 1;
+  private updatedMs = 0;
+  private waiting = false;
+
+  get ready(): boolean {
+    return this.owedBytes <= NEGLIGIBLE_BYTES;
+  }
+
+  advance(nowMs: number, rateBps: number): void {
+    const floor = this.waiting ? -MAX_CATCH_UP_MS * this.bytesPerMs : 0;
+    this.owedBytes = Math.max(floor, this.owedBytes - (nowMs - this.updatedMs) * this.bytesPerMs);
+    this.updatedMs = nowMs;
+    this.bytesPerMs = rateBps / 8000;
+  }
+
+  charge(sizeBytes: number): void {
+    this.owedBytes += sizeBytes;
+  }
+
+  /** Something is waiting to go; returns when it may. */
+  wait(): number {
+    this.waiting = true;
+    return this.updatedMs + this.owedBytes / this.bytesPerMs;
+  }
+
+  rest(): void {
+    this.waiting = false;
+  }
+}

@@ -1,0 +1,10 @@
+/** Uniform in [0, 1), and the same for the same seed: a Weyl sequence through an integer hash. */
+export function seededRandom(seed: number): () => number {
+  let state = Math.imul(seed | 0, 0x85ebca6b);
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    let mixed = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
+    return ((mixed ^ (mixed >>> 15)) >>> 0) / 2 ** 32;
+  };
+}

@@ -1,0 +1,93 @@
+// The viewer's end of the transport. It owns no clock or socket: call `receive` for each packet,
+// and `poll` after any call and again by the time that `poll` returned.
+import { ArrivalLog } from './arrival-log';
+import { readDatagram, writeDatagram, type DatagramHandler, type Lane } from './datagram';
+import { FEEDBACK_HOLD_MS, writeReport } from './feedback';
+import { baseRttMsOf, unpackFrame, type CarriedFrame } from './frame-format';
+import type { IncomingFrame } from './incoming-frame';
+import { HostClock } from './peer-clock';
+import { Reassembler } from './reassembler';
+import { PacketType, PacketWriter, sequenceOf, stampOf, toStamp, typeOf, type Emit } from './wire';
+
+/** All its times are on the viewer's clock. */
+export interface ReceivedFrame extends CarriedFrame {
+  id: number;
+  /** When the packet that completed it left, and when it arrived. */
+  sentMs: number;
+  completeMs: number;
+  lostPackets: number;
+}
+
+export interface ReceiverOptions {
+  nowMs: number;
+  emit: Emit;
+  onFrame(frame: ReceivedFrame): void;
+  onDatagram?: DatagramHandler;
+}
+
+export class Receiver {
+  lastHeardMs: number;
+  private readonly writer: PacketWriter;
+  private readonly arrivals: ArrivalLog;
+  private readonly clock = new HostClock();
+  private readonly frames = new Reassembler((id, frame) => this.deliver(id, frame));
+  private decodedThrough = 0;
+
+  constructor(private readonly options: ReceiverOptions) {
+    this.writer = new PacketWriter(options.emit);
+    this.arrivals = new ArrivalLog(options.nowMs);
+    this.lastHeardMs = options.nowMs;
+  }
+
+  receive(packet: Uint8Array, nowMs: number): void {
+    const type = typeOf(packet);
+    if (type === undefined) return;
+    this.lastHeardMs = nowMs;
+    this.arrivals.add(sequenceOf(packet), nowMs);
+    this.clock.observe(stampOf(packet), nowMs);
+    if (type === PacketType.shard) this.frames.add(packet, nowMs);
+    else if (type === PacketType.datagram) readDatagram(packet, this.options.onDatagram);
+  }
+
+  poll(nowMs: number): number {
+    if (nowMs >= this.arrivals.dueMs) {
+      const length = writeReport(this.writer.buffer, {
+        ...this.arrivals.takeReport(nowMs),
+        completeThrough: this.frames.completeThrough,
+        decodedThrough: this.decodedThrough,
+        needsKeyframe: this.frames.needsKeyframe,
+      });
+      this.writer.send(PacketType.feedback, length, nowMs);
+    }
+    return this.arrivals.dueMs;
+  }
+
+  frameDecoded(id: number, nowMs: number): void {
+    this.decodedThrough = Math.max(this.decodedThrough, Math.min(id, this.frames.completeThrough));
+    this.arrivals.reportBy(nowMs + FEEDBACK_HOLD_MS / 4);
+  }
+
+  /** No frame is passed on until the keyframe comes. */
+  requestKeyframe(nowMs: number): void {
+    this.frames.needsKeyframe = true;
+    this.arrivals.reportBy(nowMs);
+  }
+
+  sendDatagram(lane: Lane, bytes: Uint8Array, nowMs: number): void {
+    this.writer.send(PacketType.datagram, writeDatagram(this.writer.buffer, lane, bytes), nowMs);
+  }
+
+  fromHostClock(hostMs: number): number {
+    return this.clock.toLocal(toStamp(hostMs));
+  }
+
+  private deliver(id: number, incoming: IncomingFrame): void {
+    this.clock.baseRttMs = baseRttMsOf(incoming.bytes);
+    const frame = unpackFrame(incoming.bytes, this.clock.toLocal);
+    this.arrivals.reportBy(this.lastHeardMs);
+    if (!frame) return this.requestKeyframe(this.lastHeardMs);
+    const { completeMs, lostPackets } = incoming;
+    const sentMs = this.clock.toLocal(incoming.sentStamp);
+    this.options.onFrame({ ...frame, id, sentMs, completeMs, lostPackets });
+  }
+}

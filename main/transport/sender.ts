@@ -1,0 +1,289 @@
+// The host's end of the transport. It owns no clock or socket: hand it frames and packets, call
+// `poll` after any call and again by the time that `poll` returned, and pass `order` to the encoder.
+import type { Controller, Decision, Limits, Path } from '../congestion/controller';
+import type { EncodedFrame, EncoderOrder } from '../contract/frames';
+import type { FrameRecord, SenderSample } from '../contract/stats';
+import { readDatagram, type DatagramHandler, type Lane } from './datagram';
+import { readReport, type Report } from './feedback';
+import { packFrame } from './frame-format';
+import { spread } from './frame-ledger';
+import { KeyframePolicy } from './keyframe-policy';
+import { LinkEstimate } from './link-estimate';
+import { Outbox } from './outbox';
+import { OutgoingFrame } from './outgoing-frame';
+import { StampUnwrapper } from './peer-clock';
+import { plannedRows } from './repair-policy';
+import { limitsOf, parametersOf, PAYLOAD_SHARE, type SenderTerms } from './sender-terms';
+import { SentLog, type TrackedPacket } from './sent-log';
+import { TrafficMeter } from './traffic-meter';
+import { Transmitter } from './transmitter';
+import { PacketType, stampOf, typeOf, type Emit } from './wire';
+
+const START_BPS = 3e6;
+const REVIEW_MS = 20;
+/** Under every algorithm, encoding stops at these, so that no queue grows without bound. */
+const MAX_QUEUED_BYTES = 16e6;
+const MAX_INCOMPLETE_FRAMES = 900;
+const MAX_SILENCE_MS = 500;
+/** Automatic padding follows a frame that used this share of its target, for this long. */
+const HUNGRY_SHARE = 0.5;
+const HUNGRY_FOR_MS = 150;
+
+export interface SenderOptions {
+  nowMs: number;
+  terms: SenderTerms;
+  random: () => number;
+  emit: Emit;
+  startBps?: number;
+  onDatagram?: DatagramHandler;
+  /** The host's view of each captured frame. */
+  onRecord?(record: FrameRecord): void;
+  onKeyframeNeeded?(cause: 'loss' | 'decoder'): void;
+}
+
+type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
+
+export class Sender {
+  /** Current as of the last `poll`. The encoder's first frame must be a keyframe. */
+  readonly order: EncoderOrder = { targetBps: 0, paused: false, keyframeRequests: 0 };
+  lastHeardMs: number;
+  private terms: SenderTerms;
+  private controller: Controller;
+  private readonly limits: Limits;
+  private readonly path: Writable<Path> = {
+    smoothedRttMs: 0,
+    minRttMs: 0,
+    lossRatio: 0,
+    inFlightBytes: 0,
+    queuedBytes: 0,
+    oldestQueuedMs: Infinity,
+    paddingAllowed: false,
+  };
+  private readonly link = new LinkEstimate();
+  private readonly log = new SentLog();
+  private readonly outbox = new Outbox();
+  private readonly keyframes = new KeyframePolicy();
+  private readonly viewerStamps = new StampUnwrapper();
+  private readonly meter: TrafficMeter;
+  private readonly transmitter: Transmitter;
+  private wireTargetBps: number;
+  /** Repair bytes for each video byte, lately. */
+  private repairOverhead = 0;
+  private lastFrameId = 0;
+  private captureIndex = 0;
+  private hungryUntilMs = -Infinity;
+
+  constructor(private readonly options: SenderOptions) {
+    const { nowMs, terms } = options;
+    this.terms = terms;
+    this.limits = limitsOf(terms);
+    this.lastHeardMs = nowMs;
+    this.meter = new TrafficMeter(nowMs);
+    this.wireTargetBps = options.startBps ?? START_BPS;
+    this.transmitter = new Transmitter({
+      emit: options.emit,
+      log: this.log,
+      link: this.link,
+      outbox: this.outbox,
+      onPacket: (packet) => {
+        this.meter.addSent(packet.kind, packet.sizeBytes, packet.sentMs);
+        this.controller.onPacketSent?.(packet);
+      },
+      onFrameSent: (frame) => {
+        this.controller.onFrameSent?.(frame.facts);
+        this.record(frame.source, frame);
+      },
+    });
+    this.controller = this.startController(nowMs, false);
+    this.decide(nowMs);
+  }
+
+  get rttMs(): number {
+    return this.link.smoothedRttMs;
+  }
+
+  /** Frames that the viewer has whole, but has not decoded. */
+  get undecodedFrames(): number {
+    return this.outbox.undecodedFrames;
+  }
+
+  /** A new algorithm or parameter starts a new controller from the current rate. */
+  setTerms(terms: SenderTerms, nowMs: number): void {
+    const describe = (of: SenderTerms): string => JSON.stringify([of.algorithm.id, parametersOf(of)]);
+    const switching = describe(terms) !== describe(this.terms);
+    this.terms = terms;
+    Object.assign(this.limits, limitsOf(terms));
+    if (switching) this.controller = this.startController(nowMs, true);
+  }
+
+  pushFrame(source: EncodedFrame, nowMs: number): void {
+    const id = ++this.lastFrameId;
+    this.captureIndex += source.skipped + 1;
+    if (source.keyframe) this.keyframes.noteKeyframe(id, source.data.length, nowMs);
+    if (this.keyframes.awaited) return this.record(source, undefined);
+
+    const carried = { ...source, captureIndex: this.captureIndex };
+    const { bytes, layout } = packFrame(carried, this.link.baseRttMs);
+    const repairRows = plannedRows(layout.dataShardsIn(0), this.link.scatteredLossRatio);
+    const targetBps = (source.targetBps * (1 + this.repairOverhead)) / PAYLOAD_SHARE;
+    this.repairOverhead += ((repairRows * layout.blocks) / layout.count - this.repairOverhead) / 8;
+    if (!source.still && source.data.length * 8 * this.terms.fps >= HUNGRY_SHARE * source.targetBps) {
+      this.hungryUntilMs = nowMs + HUNGRY_FOR_MS;
+    }
+    const frame = new OutgoingFrame({ id, source, bytes, layout, repairRows, targetBps, queuedMs: nowMs });
+    this.outbox.add(frame);
+    this.refreshPath(nowMs);
+    frame.plan = this.controller.onFrameQueued?.(frame.facts);
+  }
+
+  sendDatagram(lane: Lane, bytes: Uint8Array, nowMs: number): void {
+    this.transmitter.sendDatagram(lane, bytes, nowMs);
+  }
+
+  receive(packet: Uint8Array, nowMs: number): void {
+    const type = typeOf(packet);
+    if (type === undefined) return;
+    this.lastHeardMs = nowMs;
+    if (type === PacketType.datagram) return readDatagram(packet, this.options.onDatagram);
+    const report = type === PacketType.feedback ? readReport(packet) : undefined;
+    if (report) this.takeReport(report, this.viewerStamps.advance(stampOf(packet)), nowMs);
+  }
+
+  poll(nowMs: number): number {
+    this.keyframes.poll(nowMs);
+    for (;;) {
+      const decision = this.decide(nowMs);
+      const padding =
+        decision.padding === 'fill' ? this.path.paddingAllowed : decision.padding === 'probe';
+      const dueMs = this.transmitter.step(decision, padding && !this.silent(nowMs), nowMs);
+      if (dueMs <= nowMs) continue;
+      const { reviewMs = Infinity } = decision;
+      return Math.min(dueMs, reviewMs > nowMs ? reviewMs : Infinity, nowMs + REVIEW_MS);
+    }
+  }
+
+  /** Covers the time since the last call. */
+  sample(nowMs: number): SenderSample {
+    return {
+      algorithm: this.terms.algorithm.id,
+      controller: this.controller.inspect(),
+      targetBps: Math.round(this.order.targetBps),
+      rttMs: this.link.smoothedRttMs,
+      minRttMs: this.link.minRttMs,
+      lossRatio: this.link.lossRatio,
+      ...this.meter.take(nowMs),
+    };
+  }
+
+  private startController(nowMs: number, takeover: boolean): Controller {
+    const { path, limits, terms } = this;
+    this.refreshPath(nowMs);
+    return terms.algorithm.create({
+      nowMs,
+      startBps: this.withinLimits(this.wireTargetBps),
+      takeover,
+      path,
+      limits,
+      parameters: parametersOf(terms),
+      random: this.options.random,
+    });
+  }
+
+  private withinLimits(rateBps: number): number {
+    return Math.min(Math.max(rateBps, this.limits.minBps), this.limits.maxBps);
+  }
+
+  private silent(nowMs: number): boolean {
+    return nowMs - this.lastHeardMs > MAX_SILENCE_MS + this.link.minRttMs;
+  }
+
+  private refreshPath(nowMs: number): void {
+    const { path, link, outbox } = this;
+    const { padding } = this.terms;
+    path.smoothedRttMs = link.smoothedRttMs;
+    path.minRttMs = link.minRttMs;
+    path.lossRatio = link.lossRatio;
+    path.inFlightBytes = this.log.inFlightBytes;
+    path.queuedBytes = outbox.queuedBytes;
+    path.oldestQueuedMs = outbox.front?.facts.queuedMs ?? Infinity;
+    path.paddingAllowed =
+      padding === 'always' ? this.lastFrameId > 0 : padding === 'automatic' && nowMs < this.hungryUntilMs;
+  }
+
+  private decide(nowMs: number): Decision {
+    this.refreshPath(nowMs);
+    const decision = this.controller.decide(nowMs);
+    this.wireTargetBps = decision.targetBps;
+    const videoBps = decision.targetBps - this.meter.datagramBps(nowMs);
+    this.order.targetBps = this.withinLimits(videoBps / (1 + this.repairOverhead)) * PAYLOAD_SHARE;
+    this.order.keyframeRequests = this.keyframes.requests;
+    this.order.paused =
+      decision.paused === true ||
+      this.keyframes.holding ||
+      this.silent(nowMs) ||
+      this.outbox.queuedBytes > MAX_QUEUED_BYTES ||
+      this.outbox.incompleteFrames > MAX_INCOMPLETE_FRAMES;
+    return decision;
+  }
+
+  private takeReport(report: Report, reportedMs: number, nowMs: number): void {
+    const { outbox, controller } = this;
+    const feedback = this.log.settle(report, reportedMs, nowMs, this.link.smoothedRttMs);
+    if (feedback.acked.length + feedback.lost.length > 0) {
+      this.transmitter.noteAcknowledgement();
+      this.link.update(feedback, nowMs);
+      this.meter.addFeedback(feedback);
+      this.refreshPath(nowMs);
+      controller.onFeedback?.(feedback, nowMs);
+      for (const packet of feedback.lost) this.settleShard(packet, nowMs);
+      for (const packet of feedback.acked) this.settleShard(packet, nowMs);
+    }
+
+    outbox.markComplete(report.completeThrough);
+    const decoded = outbox.markDecoded(report.decodedThrough);
+    if (decoded) controller.onFrameDecoded?.(decoded.facts, nowMs);
+
+    const frameBytes = this.order.targetBps / 8 / this.terms.fps;
+    if (this.keyframes.viewerNeedsOne(report)) this.restart('decoder');
+    else if (feedback.lost.length > 0) {
+      if (this.keyframes.cheaperThanResending(outbox.missingBytes, frameBytes)) this.restart('loss');
+    }
+  }
+
+  private settleShard(packet: TrackedPacket, nowMs: number): void {
+    const { frame, shardIndex } = packet;
+    if (!frame) return;
+    packet.frame = undefined;
+    if (packet.state === 'lost') this.outbox.noteLost(frame, shardIndex);
+    const planned = packet.kind !== 'retransmission' && shardIndex < frame.facts.packetCount;
+    if (planned && frame.settle(packet.arrivalMs)) this.controller.onFrameSettled?.(frame.facts, nowMs);
+  }
+
+  /** Drops every frame that the viewer lacks, and goes on from a keyframe. */
+  private restart(cause: 'loss' | 'decoder'): void {
+    for (const frame of this.outbox.clear()) this.record(frame.source, undefined);
+    this.keyframes.demand();
+    this.options.onKeyframeNeeded?.(cause);
+  }
+
+  private record(source: EncodedFrame, sent: OutgoingFrame | undefined): void {
+    const { onRecord } = this.options;
+    if (!onRecord) return;
+    for (const captureMs of spread(source.skipped, source.firstSkippedMs, source.captureMs)) {
+      onRecord({ captureMs, fate: 'skipped' });
+    }
+    onRecord({
+      captureMs: source.captureMs,
+      fate: sent ? 'sent' : 'lost',
+      id: sent?.facts.id,
+      keyframe: source.keyframe,
+      sizeBytes: source.data.length,
+      targetBps: source.targetBps,
+      stagesMs: {
+        capture: source.convertedMs - source.captureMs,
+        encode: source.encodedMs - source.convertedMs,
+        pacer: sent && sent.facts.lastSentMs - source.encodedMs,
+      },
+    });
+  }
+}

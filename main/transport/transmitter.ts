@@ -1,0 +1,174 @@
+// Decides which packet leaves next, and when: resends, then frames, then probes, then padding.
+import {
+  PACKET_BYTES,
+  type Decision,
+  type FramePlan,
+  type PacketKind,
+} from '../congestion/controller';
+import { writeDatagram, type Lane } from './datagram';
+import { FEEDBACK_HOLD_MS } from './feedback';
+import type { LinkEstimate } from './link-estimate';
+import type { Outbox } from './outbox';
+import type { OutgoingFrame } from './outgoing-frame';
+import { Pacer } from './pacer';
+import { fillerRows } from './repair-policy';
+import type { SentLog, TrackedPacket } from './sent-log';
+import { HEADER_BYTES, PacketType, PacketWriter, WIRE_OVERHEAD_BYTES, type Emit } from './wire';
+
+const MIN_PACING_BPS = 50_000;
+const SMALLEST_PACKET_BYTES = HEADER_BYTES + WIRE_OVERHEAD_BYTES;
+/** On a slow link a dummy packet is shortened to this, so that it holds up no frame. */
+const MAX_DUMMY_MS = 2;
+const MIN_DUMMY_BYTES = 200;
+/** Bounds how long the end of an outage goes unnoticed. */
+const MAX_TAIL_PROBE_GAP_MS = 100;
+const TAIL_PROBES_WITH_REPAIR = 2;
+
+export interface TransmitterParts {
+  emit: Emit;
+  log: SentLog;
+  link: LinkEstimate;
+  outbox: Outbox;
+  onPacket(packet: TrackedPacket): void;
+  onFrameSent(frame: OutgoingFrame): void;
+}
+
+type ProbeTrain = NonNullable<FramePlan['probes']> & { frameId: number; dueMs: number };
+
+export class Transmitter {
+  private readonly writer: PacketWriter;
+  private readonly pacer = new Pacer();
+  private train: ProbeTrain | undefined;
+  private lastSentMs = 0;
+  private tailProbes = 0;
+
+  constructor(private readonly parts: TransmitterParts) {
+    this.writer = new PacketWriter(parts.emit);
+  }
+
+  /** Sends one packet and returns `nowMs`, or returns when there will be one to send. */
+  step(decision: Decision, padding: boolean, nowMs: number): number {
+    const { outbox, log } = this.parts;
+    const { front } = outbox;
+    const rateBps = Math.max(MIN_PACING_BPS, front?.plan?.pacingBps ?? decision.pacingBps);
+    this.pacer.advance(nowMs, rateBps);
+    const open = log.inFlightBytes < (decision.windowBytes ?? Infinity) && !log.crowded;
+    if (open && (front || padding || outbox.resendPending)) {
+      const dueMs = this.pacer.wait();
+      if (this.pacer.ready) {
+        this.sendPaced(decision, rateBps, nowMs);
+        return nowMs;
+      }
+      return front ? dueMs : Math.min(dueMs, this.stepTrain(nowMs));
+    }
+    this.pacer.rest();
+    return Math.min(front ? Infinity : this.stepTrain(nowMs), this.stepTailProbe(nowMs));
+  }
+
+  /** Goes at once, ahead of video and past the window; the pacer makes up for it afterwards. */
+  sendDatagram(lane: Lane, bytes: Uint8Array, nowMs: number): void {
+    const length = writeDatagram(this.writer.buffer, lane, bytes);
+    this.pacer.charge(this.send(PacketType.datagram, length, 'datagram', nowMs));
+  }
+
+  noteAcknowledgement(): void {
+    this.tailProbes = 0;
+  }
+
+  private sendPaced(decision: Decision, rateBps: number, nowMs: number): void {
+    const { outbox, link } = this.parts;
+    const resend = outbox.resendPending ? outbox.takeResend() : undefined;
+    const { front, newestSent } = outbox;
+    if (resend) {
+      this.pacer.charge(this.sendShard(resend.frame, resend.index, 'retransmission', nowMs));
+    } else if (front) {
+      const index = outbox.advance(front, nowMs);
+      const kind = index < front.layout.count ? 'video' : 'repair';
+      this.pacer.charge(this.sendShard(front, index, kind, nowMs));
+      if (front.unsentBytes === 0) this.finish(front, nowMs);
+    } else if (decision.padding) {
+      const index = newestSent?.takeExtraRepair(
+        fillerRows(newestSent.layout.dataShardsIn(0), nowMs - link.lastLossMs),
+      );
+      const dummyBytes = Math.max(MIN_DUMMY_BYTES, (rateBps / 8000) * MAX_DUMMY_MS);
+      this.pacer.charge(
+        newestSent && index !== undefined
+          ? this.sendShard(newestSent, index, 'repair', nowMs)
+          : this.sendDummy(dummyBytes, 'padding', nowMs),
+      );
+    }
+  }
+
+  private finish(frame: OutgoingFrame, nowMs: number): void {
+    const probes = frame.plan?.probes;
+    this.train = probes && { ...probes, frameId: frame.facts.id, dueMs: nowMs + probes.spacingMs };
+    this.parts.onFrameSent(frame);
+  }
+
+  private stepTrain(nowMs: number): number {
+    const { train } = this;
+    if (!train || train.count < 1) return Infinity;
+    if (nowMs < train.dueMs) return train.dueMs;
+    train.count--;
+    train.dueMs += train.spacingMs;
+    this.sendDummy(train.sizeBytes, 'probe', nowMs, train.frameId);
+    return nowMs;
+  }
+
+  /**
+   * Only a later arrival reveals a loss, so one more packet follows an unanswered last one. This
+   * also reopens a window whose packets were all lost.
+   */
+  private stepTailProbe(nowMs: number): number {
+    const { log, link, outbox } = this.parts;
+    if (log.inFlightBytes === 0) return Infinity;
+    const timeoutMs = link.smoothedRttMs + 2 * link.rttDeviationMs + FEEDBACK_HOLD_MS + 1;
+    const backedOffMs = Math.min(timeoutMs * 2 ** this.tailProbes, MAX_TAIL_PROBE_GAP_MS);
+    const dueMs = this.lastSentMs + (this.tailProbes > 0 ? backedOffMs : timeoutMs);
+    if (nowMs < dueMs) return dueMs;
+    const frame = this.tailProbes++ < TAIL_PROBES_WITH_REPAIR ? outbox.oldestSent : undefined;
+    const index = frame?.takeExtraRepair(Infinity);
+    if (frame && index !== undefined) this.sendShard(frame, index, 'retransmission', nowMs);
+    else this.sendDummy(0, 'padding', nowMs);
+    return nowMs;
+  }
+
+  private sendShard(frame: OutgoingFrame, index: number, kind: PacketKind, nowMs: number): number {
+    const length = frame.write(index, this.writer.buffer);
+    return this.send(PacketType.shard, length, kind, nowMs, frame.facts.id, frame, index);
+  }
+
+  private sendDummy(sizeBytes: number, kind: PacketKind, nowMs: number, frameId = -1): number {
+    const wireBytes = Math.min(Math.max(Math.round(sizeBytes), SMALLEST_PACKET_BYTES), PACKET_BYTES);
+    return this.send(PacketType.padding, wireBytes - WIRE_OVERHEAD_BYTES, kind, nowMs, frameId);
+  }
+
+  /** Returns its size on the wire. */
+  private send(
+    type: number,
+    length: number,
+    kind: PacketKind,
+    nowMs: number,
+    frameId = -1,
+    frame?: OutgoingFrame,
+    shardIndex = -1,
+  ): number {
+    const packet: TrackedPacket = {
+      sequence: this.writer.sequence,
+      kind,
+      sizeBytes: length + WIRE_OVERHEAD_BYTES,
+      sentMs: nowMs,
+      frameId,
+      arrivalMs: NaN,
+      rttMs: NaN,
+      state: 'flying',
+      frame,
+      shardIndex,
+    };
+    this.lastSentMs = nowMs;
+    this.parts.log.add(packet);
+    this.parts.onPacket(packet);
+    this.writer.send(type, length, nowMs);
+    return packet.sizeBytes;
+  }
+}
