@@ -1,0 +1,76 @@
+// One probe, as libwebrtc runs them: a short burst at a trial rate, timed at both ends.
+import type { AckedPacket, SentPacket } from '../controller';
+
+const BURST_MS = 15;
+const MIN_PACKETS = 5;
+/** Arriving slower than this share of the sending rate means that the link was full. */
+const SATURATED_SHARE = 0.9;
+const SATURATED_MARGIN = 0.95;
+
+export interface ProbeResult {
+  bps: number;
+  /** If so, `bps` is the link's limit; if not, only a rate that it carries. */
+  saturated: boolean;
+}
+
+export class Probe {
+  private readonly sent = new Span();
+  private readonly received = new Span();
+  private firstSequence = Infinity;
+  private lastSequence = -Infinity;
+  private reported = false;
+
+  constructor(readonly bps: number) {}
+
+  get sending(): boolean {
+    return this.sent.packets < MIN_PACKETS || this.sent.bytes < (this.bps * BURST_MS) / 8000;
+  }
+
+  get finished(): boolean {
+    return !this.sending && this.reported;
+  }
+
+  /** Undefined if too little arrived to tell. */
+  get result(): ProbeResult | undefined {
+    if (this.received.packets < MIN_PACKETS - 1) return undefined;
+    const sentBps = Math.min(this.bps, this.sent.bps);
+    const receivedBps = this.received.bps;
+    return receivedBps < SATURATED_SHARE * sentBps
+      ? { bps: SATURATED_MARGIN * receivedBps, saturated: true }
+      : { bps: Math.min(sentBps, receivedBps), saturated: false };
+  }
+
+  /** Video that leaves during the burst is part of it. */
+  onSent(packet: SentPacket): void {
+    if (!this.sending) return;
+    this.firstSequence = Math.min(this.firstSequence, packet.sequence);
+    this.lastSequence = packet.sequence;
+    this.reported = false;
+    this.sent.add(packet.sentMs, packet.sizeBytes);
+  }
+
+  onReported(packet: SentPacket | AckedPacket): void {
+    if (packet.sequence >= this.lastSequence) this.reported = true;
+    const ours = packet.sequence >= this.firstSequence && packet.sequence <= this.lastSequence;
+    if (ours && 'arrivalMs' in packet) this.received.add(packet.arrivalMs, packet.sizeBytes);
+  }
+}
+
+class Span {
+  packets = 0;
+  bytes = 0;
+  private fromMs = Infinity;
+  private toMs = -Infinity;
+
+  /** N packets have N - 1 gaps. */
+  get bps(): number {
+    return (this.bytes * (1 - 1 / this.packets) * 8000) / (this.toMs - this.fromMs);
+  }
+
+  add(timeMs: number, sizeBytes: number): void {
+    this.packets++;
+    this.bytes += sizeBytes;
+    this.fromMs = Math.min(this.fromMs, timeMs);
+    this.toMs = Math.max(this.toMs, timeMs);
+  }
+}
