@@ -7,6 +7,9 @@ const define = {
   APP_VERSION: JSON.stringify(manifest.version),
 };
 
+// Test traffic stays on loopback, and the home screen would otherwise look for hosts on the LAN.
+process.env.TIGHTLOOP_DISCOVERY = 'off';
+
 export default defineConfig({
   test: {
     projects: [

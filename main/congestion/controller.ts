@@ -107,7 +107,10 @@ export interface FramePlan {
   probes?: { count: number; spacingMs: number; sizeBytes: number };
 }
 
-/** After a switch, feedback also covers packets and frames sent under the previous controller. */
+/**
+ * After a switch, feedback also covers packets and frames sent under the previous controller. A
+ * frame that is given up for a keyframe may never be reported sent, settled or decoded.
+ */
 export interface Controller {
   onPacketSent?(packet: SentPacket): void;
   onFeedback?(feedback: Feedback, nowMs: number): void;

@@ -4,7 +4,8 @@ import type { Algorithm } from './controller';
 export const fixed: Algorithm<'pacingGain'> = {
   id: 'fixed',
   name: 'Fixed bitrate',
-  advice: 'Always sends at the maximum bitrate. Only for a wired link that is much faster than that.',
+  advice:
+    'Always sends at the maximum bitrate. Only for a wired link that is much faster than that.',
   baseline: true,
   parameters: {
     pacingGain: { label: 'Pacing', unit: '× bitrate', default: 4, min: 1.1, max: 20, step: 0.1 },

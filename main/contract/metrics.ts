@@ -48,7 +48,11 @@ export class Tally {
   private paddingSum = 0;
   private repairSum = 0;
 
-  addFrame({ fate, latencyMs, sizeBytes }: Pick<FrameRecord, 'fate' | 'latencyMs' | 'sizeBytes'>): void {
+  addFrame({
+    fate,
+    latencyMs,
+    sizeBytes,
+  }: Pick<FrameRecord, 'fate' | 'latencyMs' | 'sizeBytes'>): void {
     if (fate === 'shown') {
       this.shown++;
       this.videoBytes += sizeBytes ?? 0;

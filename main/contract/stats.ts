@@ -28,6 +28,11 @@ export interface FrameRecord {
 
 /** The sender's view of the link and the controller, over the time since the last sample. */
 export interface SenderSample {
+  /** The time that it covers, and its end on this end's clock. */
+  intervalMs: number;
+  atMs: number;
+  /** The share of that time in which the stream kept the link busy. */
+  busyRatio: number;
   algorithm: string;
   controller: Record<string, number | string>;
   targetBps: number;

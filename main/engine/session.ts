@@ -4,10 +4,8 @@ import type { ZodType } from 'zod';
 import type { FrameRecord, SenderSample } from '../contract/stats';
 import type { PlayableFrame, StreamTerms } from '../contract/stream';
 import type { LinkEnd, PeerIdentity } from '../pairing/peer-link';
+import type { Lane } from '../transport/datagram';
 import type { VideoInfo, VideoPipeline } from './video/pipeline';
-
-/** Kinds of unreliable datagram. They go ahead of video and count toward the rate. */
-export type Lane = 'status' | 'audio' | 'input';
 
 export type SessionMark =
   | { kind: 'terms'; terms: StreamTerms }
@@ -34,7 +32,7 @@ export interface Session {
   /** Reliable, as JSON. One that fails the schema is dropped. */
   sendMessage(topic: string, body: unknown): void;
   onMessage<Body>(topic: string, schema: ZodType<Body>, handler: (body: Body) => void): void;
-  /** At most 1100 bytes. What the handler throws drops that datagram. */
+  /** Unreliable, ahead of video, and at most 1100 bytes. What the handler throws drops that datagram. */
   sendDatagram(lane: Lane, bytes: Uint8Array): void;
   onDatagram(lane: Lane, handler: (bytes: Uint8Array) => void): void;
   end(end: LinkEnd): void;

@@ -39,7 +39,10 @@ export class ArrivalLog {
   }
 
   takeReport(nowMs: number): { firstSequence: number; agesMs: number[] } {
-    const firstSequence = Math.max(Math.min(...this.starts), this.highest + 1 - MAX_REPORTED_PACKETS);
+    const firstSequence = Math.max(
+      Math.min(...this.starts),
+      this.highest + 1 - MAX_REPORTED_PACKETS,
+    );
     const agesMs: number[] = [];
     for (let sequence = firstSequence; sequence <= this.highest; sequence++) {
       agesMs.push(nowMs - (this.arrivalsMs[sequence % SLOTS] ?? NaN));

@@ -24,7 +24,9 @@ export class KeyframePolicy {
   }
 
   cheaperThanResending(missingBytes: number, frameBytes: number): boolean {
-    return missingBytes > Math.max(CATCH_UP_FRAMES * frameBytes, CATCH_UP_KEYFRAMES * this.lastBytes);
+    return (
+      missingBytes > Math.max(CATCH_UP_FRAMES * frameBytes, CATCH_UP_KEYFRAMES * this.lastBytes)
+    );
   }
 
   demand(): void {

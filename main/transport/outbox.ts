@@ -34,7 +34,10 @@ export class Outbox {
   }
 
   get missingBytes(): number {
-    return this.sent.reduce((sum, frame) => sum + frame.missingBytes, this.front?.missingBytes ?? 0);
+    return this.sent.reduce(
+      (sum, frame) => sum + frame.missingBytes,
+      this.front?.missingBytes ?? 0,
+    );
   }
 
   add(frame: OutgoingFrame): void {

@@ -39,7 +39,10 @@ export class OutgoingFrame {
     this.bytes = bytes;
     this.layout = layout;
     this.packetBytes = layout.shardBytes + SHARD_HEADER_BYTES + WIRE_OVERHEAD_BYTES;
-    this.viable = Array.from({ length: layout.blocks }, (_, at) => layout.dataShardsIn(at) + repairRows);
+    this.viable = Array.from(
+      { length: layout.blocks },
+      (_, at) => layout.dataShardsIn(at) + repairRows,
+    );
     const packetCount = layout.count + repairRows * layout.blocks;
     this.unsettled = packetCount;
     this.facts = {

@@ -109,7 +109,8 @@ export class Sender {
 
   /** A new algorithm or parameter starts a new controller from the current rate. */
   setTerms(terms: SenderTerms, nowMs: number): void {
-    const describe = (of: SenderTerms): string => JSON.stringify([of.algorithm.id, parametersOf(of)]);
+    const describe = (of: SenderTerms): string =>
+      JSON.stringify([of.algorithm.id, parametersOf(of)]);
     const switching = describe(terms) !== describe(this.terms);
     this.terms = terms;
     Object.assign(this.limits, limitsOf(terms));
@@ -127,10 +128,21 @@ export class Sender {
     const repairRows = plannedRows(layout.dataShardsIn(0), this.link.scatteredLossRatio);
     const targetBps = (source.targetBps * (1 + this.repairOverhead)) / PAYLOAD_SHARE;
     this.repairOverhead += ((repairRows * layout.blocks) / layout.count - this.repairOverhead) / 8;
-    if (!source.still && source.data.length * 8 * this.terms.fps >= HUNGRY_SHARE * source.targetBps) {
+    if (
+      !source.still &&
+      source.data.length * 8 * this.terms.fps >= HUNGRY_SHARE * source.targetBps
+    ) {
       this.hungryUntilMs = nowMs + HUNGRY_FOR_MS;
     }
-    const frame = new OutgoingFrame({ id, source, bytes, layout, repairRows, targetBps, queuedMs: nowMs });
+    const frame = new OutgoingFrame({
+      id,
+      source,
+      bytes,
+      layout,
+      repairRows,
+      targetBps,
+      queuedMs: nowMs,
+    });
     this.outbox.add(frame);
     this.refreshPath(nowMs);
     frame.plan = this.controller.onFrameQueued?.(frame.facts);
@@ -207,7 +219,9 @@ export class Sender {
     path.queuedBytes = outbox.queuedBytes;
     path.oldestQueuedMs = outbox.front?.facts.queuedMs ?? Infinity;
     path.paddingAllowed =
-      padding === 'always' ? this.lastFrameId > 0 : padding === 'automatic' && nowMs < this.hungryUntilMs;
+      padding === 'always'
+        ? this.lastFrameId > 0
+        : padding === 'automatic' && nowMs < this.hungryUntilMs;
   }
 
   private decide(nowMs: number): Decision {
@@ -246,7 +260,8 @@ export class Sender {
     const frameBytes = this.order.targetBps / 8 / this.terms.fps;
     if (this.keyframes.viewerNeedsOne(report)) this.restart('decoder');
     else if (feedback.lost.length > 0) {
-      if (this.keyframes.cheaperThanResending(outbox.missingBytes, frameBytes)) this.restart('loss');
+      if (this.keyframes.cheaperThanResending(outbox.missingBytes, frameBytes))
+        this.restart('loss');
     }
   }
 
@@ -256,7 +271,8 @@ export class Sender {
     packet.frame = undefined;
     if (packet.state === 'lost') this.outbox.noteLost(frame, shardIndex);
     const planned = packet.kind !== 'retransmission' && shardIndex < frame.facts.packetCount;
-    if (planned && frame.settle(packet.arrivalMs)) this.controller.onFrameSettled?.(frame.facts, nowMs);
+    if (planned && frame.settle(packet.arrivalMs))
+      this.controller.onFrameSettled?.(frame.facts, nowMs);
   }
 
   /** Drops every frame that the viewer lacks, and goes on from a keyframe. */

@@ -65,7 +65,10 @@ export class SentLog {
         this.inFlightBytes -= packet.sizeBytes;
         acked.push(packet);
       } else if (packet.state === 'lost' && nowMs > this.reorderedAtMs) {
-        this.reorderMs = Math.min(this.reorderMs + REORDER_STEP_MS, smoothedRttMs + REORDER_STEP_MS);
+        this.reorderMs = Math.min(
+          this.reorderMs + REORDER_STEP_MS,
+          smoothedRttMs + REORDER_STEP_MS,
+        );
         this.reorderedAtMs = nowMs;
       }
       packet.state = 'acked';

@@ -15,7 +15,12 @@ export interface ShardHeader {
   count: number;
 }
 
-export function writeShardHeader(packet: Uint8Array, id: number, index: number, count: number): void {
+export function writeShardHeader(
+  packet: Uint8Array,
+  id: number,
+  index: number,
+  count: number,
+): void {
   writeU32(packet, HEADER_BYTES, id);
   writeU16(packet, HEADER_BYTES + 4, index);
   writeU16(packet, HEADER_BYTES + 6, count);
@@ -23,8 +28,13 @@ export function writeShardHeader(packet: Uint8Array, id: number, index: number, 
 
 export function readShardHeader(packet: Uint8Array): ShardHeader | undefined {
   const count = readU16(packet, HEADER_BYTES + 6);
-  if (packet.length <= SHARD_HEADER_BYTES || count < 1 || count > MAX_FRAME_SHARDS) return undefined;
-  return { frameId: readU32(packet, HEADER_BYTES), index: readU16(packet, HEADER_BYTES + 4), count };
+  if (packet.length <= SHARD_HEADER_BYTES || count < 1 || count > MAX_FRAME_SHARDS)
+    return undefined;
+  return {
+    frameId: readU32(packet, HEADER_BYTES),
+    index: readU16(packet, HEADER_BYTES + 4),
+    count,
+  };
 }
 
 /** Where each shard of one frame belongs. */

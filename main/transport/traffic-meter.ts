@@ -1,13 +1,18 @@
 import type { Feedback, PacketKind } from '../congestion/controller';
 import type { SenderSample } from '../contract/stats';
+import { LinkMeter } from './link-meter';
 
-type Rates = Pick<SenderSample, 'sentBps' | 'deliveredBps' | 'paddingBps' | 'repairBps'>;
+type Rates = Pick<
+  SenderSample,
+  'intervalMs' | 'atMs' | 'busyRatio' | 'sentBps' | 'deliveredBps' | 'paddingBps' | 'repairBps'
+>;
 
 const DATAGRAM_MEMORY_MS = 500;
 
 /** Counts bytes on the wire by what they were for. */
 export class TrafficMeter {
   private bytes = { sent: 0, delivered: 0, padding: 0, repair: 0 };
+  private readonly link = new LinkMeter();
   private datagramBytes = 0;
   private datagramMs = 0;
 
@@ -24,7 +29,10 @@ export class TrafficMeter {
   }
 
   addFeedback({ acked }: Feedback): void {
-    for (const { sizeBytes } of acked) this.bytes.delivered += sizeBytes;
+    for (const packet of acked) {
+      this.bytes.delivered += packet.sizeBytes;
+      this.link.add(packet);
+    }
   }
 
   /** What sound and the like have been taking. */
@@ -35,8 +43,12 @@ export class TrafficMeter {
   /** The rates since the last call. */
   take(nowMs: number): Rates {
     const { sent, delivered, padding, repair } = this.bytes;
-    const rate = (bytes: number): number => Math.round((bytes * 8000) / (nowMs - this.sinceMs || 1));
+    const intervalMs = nowMs - this.sinceMs;
+    const rate = (bytes: number): number => Math.round((bytes * 8000) / (intervalMs || 1));
     const rates = {
+      intervalMs,
+      atMs: nowMs,
+      busyRatio: this.link.takeBusyRatio(intervalMs || 1),
       sentBps: rate(sent),
       deliveredBps: rate(delivered),
       paddingBps: rate(padding),

@@ -139,7 +139,10 @@ export class Transmitter {
   }
 
   private sendDummy(sizeBytes: number, kind: PacketKind, nowMs: number, frameId = -1): number {
-    const wireBytes = Math.min(Math.max(Math.round(sizeBytes), SMALLEST_PACKET_BYTES), PACKET_BYTES);
+    const wireBytes = Math.min(
+      Math.max(Math.round(sizeBytes), SMALLEST_PACKET_BYTES),
+      PACKET_BYTES,
+    );
     return this.send(PacketType.padding, wireBytes - WIRE_OVERHEAD_BYTES, kind, nowMs, frameId);
   }
 

@@ -1,0 +1,33 @@
+// Copa with the encoder simply set to its rate: Vidaptive's baseline, with no padding, pause or α.
+import type { Algorithm } from './controller';
+import { copaParameters, CopaWindow } from './vidaptive/copa-window';
+import { rateOf } from './vidaptive/window';
+import { WindowUse } from './vidaptive/window-use';
+
+const PACING_GAIN = 2;
+
+export const copa: Algorithm<'queue'> = {
+  id: 'copa',
+  name: 'Copa',
+  advice: 'Plain Copa, to see what Vidaptive adds. It falls behind when the link slows.',
+  baseline: true,
+  parameters: copaParameters,
+  create(context) {
+    const { limits, parameters, path } = context;
+    const window = new CopaWindow(context, { queueMs: parameters.queue, fastDrain: false });
+    const use = new WindowUse(path);
+    return {
+      onPacketSent: ({ sentMs }) => use.noteSent(window.bytes, sentMs),
+      onFeedback: (feedback, nowMs) => window.onFeedback(feedback, use.starved(nowMs), nowMs),
+      decide() {
+        const rateBps = rateOf(window.bytes, path.smoothedRttMs);
+        return {
+          targetBps: Math.min(Math.max(rateBps, limits.minBps), limits.maxBps),
+          pacingBps: PACING_GAIN * rateBps,
+          windowBytes: window.bytes,
+        };
+      },
+      inspect: () => ({ windowKB: window.bytes / 1000, ...window.inspect() }),
+    };
+  },
+};

@@ -1,0 +1,19 @@
+// Every algorithm that the settings panel, the command line and the simulator offer.
+import { UsageError } from '../contract/errors';
+import type { Algorithm } from './controller';
+import { copa } from './copa';
+import { fixed } from './fixed';
+import { vidaptive, vidaptiveRocc } from './vidaptive';
+
+export const ALGORITHMS: readonly Algorithm[] = [vidaptive, vidaptiveRocc, copa, fixed];
+
+export function findAlgorithm(id: string): Algorithm | undefined {
+  return ALGORITHMS.find((algorithm) => algorithm.id === id);
+}
+
+export function requireAlgorithm(id: string): Algorithm {
+  const algorithm = findAlgorithm(id);
+  if (algorithm) return algorithm;
+  const known = ALGORITHMS.map((other) => other.id).join(', ');
+  throw new UsageError(`There is no algorithm named "${id}". Choose one of: ${known}.`);
+}

@@ -1,0 +1,128 @@
+// Vidaptive (Karimi, Fouladi, Sivaraman and Alizadeh) over any delay-controlling window.
+import type { ParameterInfo } from '../../contract/stream';
+import type {
+  Controller,
+  ControllerContext,
+  Decision,
+  Feedback,
+  QueuedFrame,
+  SentFrame,
+  SentPacket,
+} from '../controller';
+import { Headroom } from './headroom';
+import { rateOf, type CongestionWindow } from './window';
+import { WindowUse } from './window-use';
+
+/** Dummy packets are withheld for this share of a frame interval before the next frame. */
+const QUIET_SHARE = 0.25;
+/** P, in frame intervals, at the latency end of the slider. At the quality end it is 1. */
+const LEAST_SERVICE_SHARE = 0.4;
+
+const toggle = (label: string): ParameterInfo => ({ label, default: 1, min: 0, max: 1, step: 1 });
+
+export const vidaptiveParameters = {
+  percentile: { label: 'Service time percentile (λ)', default: 0.9, min: 0.5, max: 1, step: 0.01 },
+  pauseAfter: {
+    label: 'Pause threshold (τ)',
+    unit: 'frames',
+    default: 1,
+    min: 0.5,
+    max: 10,
+    step: 0.5,
+  },
+  dummyPackets: toggle('Dummy packets'),
+  encoderPause: toggle('Encoder pause'),
+  headroom: toggle('Adaptive headroom (α)'),
+};
+type Context = ControllerContext<keyof typeof vidaptiveParameters>;
+
+/** P as a share of the frame interval. */
+export function serviceShare(quality: number): number {
+  return LEAST_SERVICE_SHARE + (1 - LEAST_SERVICE_SHARE) * quality;
+}
+
+export function firstHeadroom({ limits, parameters }: Context): number {
+  return parameters.headroom ? serviceShare(limits.quality) : 1;
+}
+
+export class Vidaptive implements Controller {
+  private readonly headroom: Headroom;
+  private readonly use: WindowUse;
+  private readonly ratesByFrame = new Map<number, number>();
+  private lastFrameMs: number;
+  private paused = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly window: CongestionWindow,
+  ) {
+    const { nowMs, parameters, path } = context;
+    this.headroom = new Headroom(firstHeadroom(context), parameters.percentile, nowMs);
+    this.use = new WindowUse(path);
+    this.lastFrameMs = nowMs;
+  }
+
+  private get rateBps(): number {
+    return rateOf(this.window.bytes, this.context.path.smoothedRttMs);
+  }
+
+  onPacketSent({ sentMs }: SentPacket): void {
+    this.use.noteSent(this.window.bytes, sentMs);
+  }
+
+  onFeedback(feedback: Feedback, nowMs: number): void {
+    this.window.onFeedback(feedback, this.use.starved(nowMs), nowMs);
+  }
+
+  onFrameQueued(frame: QueuedFrame): undefined {
+    this.lastFrameMs = frame.queuedMs;
+    // What is left with the pacer otherwise empty belongs to frames that were given up.
+    if (this.context.path.queuedBytes <= frame.sizeBytes) this.ratesByFrame.clear();
+    if (!frame.keyframe) this.ratesByFrame.set(frame.id, this.rateBps);
+  }
+
+  onFrameSent({ id, frontMs, lastSentMs, targetBps }: SentFrame): void {
+    const rateBps = this.ratesByFrame.get(id);
+    this.ratesByFrame.delete(id);
+    if (rateBps === undefined || !this.context.parameters.headroom || !(targetBps > 0)) return;
+    const { quality, fps } = this.context.limits;
+    this.headroom.addFrame(lastSentMs - frontMs, rateBps, targetBps, lastSentMs);
+    this.headroom.update((serviceShare(quality) * 1000) / fps, lastSentMs);
+  }
+
+  decide(nowMs: number): Decision {
+    const { limits, parameters, path } = this.context;
+    const intervalMs = 1000 / limits.fps; // Δ
+    const { rateBps } = this;
+    const wantedBps = this.headroom.share * rateBps;
+
+    const pauseAtMs = path.oldestQueuedMs + parameters.pauseAfter * intervalMs;
+    if (path.queuedBytes === 0) this.paused = false;
+    else if (parameters.encoderPause && nowMs >= pauseAtMs) this.paused = true;
+
+    const intoIntervalMs = (nowMs - this.lastFrameMs) % intervalMs;
+    const frameSoon = intoIntervalMs >= (1 - QUIET_SHARE) * intervalMs;
+    const dummies = parameters.dummyPackets > 0 && wantedBps < limits.maxBps;
+    // If the frame does not come, dummy packets start again, a little after it was due.
+    const overdueMs = nowMs - intoIntervalMs + intervalMs + 0.01;
+    return {
+      targetBps: Math.min(Math.max(wantedBps, limits.minBps), limits.maxBps),
+      pacingBps: rateBps,
+      windowBytes: this.window.bytes,
+      padding: dummies && !frameSoon ? 'fill' : undefined,
+      paused: this.paused,
+      reviewMs:
+        path.queuedBytes > 0 ? pauseAtMs : dummies && path.paddingAllowed ? overdueMs : undefined,
+    };
+  }
+
+  inspect(): Record<string, number | string> {
+    return {
+      α: this.headroom.share,
+      ccRateMbps: this.rateBps / 1e6,
+      windowKB: this.window.bytes / 1000,
+      ...this.window.inspect(),
+      encoder: this.paused ? 'paused' : 'running',
+    };
+  }
+}

@@ -1,0 +1,40 @@
+// RoCC: the window is what was acknowledged over the last (1 + γ) · RTTmin, plus two packets.
+import { PACKET_BYTES, type ControllerContext, type Feedback } from '../controller';
+import { boundWindow, FEEDBACK_ALLOWANCE_MS, windowFor, type CongestionWindow } from './window';
+
+const EXTRA_BYTES = 2 * PACKET_BYTES;
+
+export class RoccWindow implements CongestionWindow {
+  bytes: number;
+  private readonly history: { atMs: number; bytes: number }[] = [];
+  private historyBytes = 0;
+  private starvedMs: number;
+
+  constructor(
+    private readonly context: ControllerContext,
+    private readonly queueShare: number, // γ
+  ) {
+    this.bytes = windowFor(context.startBps, context.path.smoothedRttMs);
+    this.starvedMs = context.nowMs;
+  }
+
+  onFeedback({ acked }: Feedback, starved: boolean, nowMs: number): void {
+    const { history } = this;
+    const bytes = acked.reduce((sum, packet) => sum + packet.sizeBytes, 0);
+    history.push({ atMs: nowMs, bytes });
+    this.historyBytes += bytes;
+    const spanMs = (1 + this.queueShare) * (this.context.path.minRttMs + FEEDBACK_ALLOWANCE_MS);
+    while (history[0] && history[0].atMs <= nowMs - spanMs) {
+      this.historyBytes -= history[0].bytes;
+      history.shift();
+    }
+    if (starved) this.starvedMs = nowMs;
+    // A span in which the sender was short of data says nothing against the window.
+    const floor = nowMs - this.starvedMs < spanMs ? this.bytes : 0;
+    this.bytes = boundWindow(Math.max(floor, this.historyBytes + EXTRA_BYTES), this.context);
+  }
+
+  inspect(): Record<string, number | string> {
+    return {};
+  }
+}
