@@ -1,0 +1,97 @@
+// The route that the flows of a simulation share, and the account of what each got from it.
+import { curveOf, meanBpsBetween, type CapacityCurve } from './capacity';
+import { Link } from './link';
+import type { Route } from './route';
+import type { LinkSample } from './scenario';
+
+/** Whatever has work to do at a time. */
+export interface Actor {
+  readonly dueMs: number;
+  run(nowMs: number): void;
+}
+
+interface Parcel {
+  meter: Meter | undefined;
+  arrive(nowMs: number): void;
+}
+
+const arrive = (parcel: Parcel, nowMs: number): void => parcel.arrive(nowMs);
+
+export class Network implements Actor {
+  private readonly links: Record<keyof Route, Link<Parcel>>;
+  private readonly curves: Record<keyof Route, CapacityCurve>;
+
+  constructor(route: Route, nextRandom: () => () => number) {
+    this.links = { down: new Link(route.down, nextRandom()), up: new Link(route.up, nextRandom()) };
+    this.curves = { down: curveOf(route.down.capacity), up: curveOf(route.up.capacity) };
+    for (const link of Object.values(this.links)) {
+      link.observer = {
+        onServed: ({ meter }, sizeBytes, _, waitedMs) => meter?.addServed(sizeBytes, waitedMs),
+        onDropped: ({ meter }, cause) => cause === 'queue' && meter?.addDropped(),
+      };
+    }
+  }
+
+  get dueMs(): number {
+    return Math.min(this.links.down.nextDeadlineMs, this.links.up.nextDeadlineMs);
+  }
+
+  run(nowMs: number): void {
+    this.links.down.poll(nowMs, arrive);
+    this.links.up.poll(nowMs, arrive);
+  }
+
+  send(way: keyof Route, sizeBytes: number, nowMs: number, parcel: Parcel): void {
+    (way === 'down' ? this.links.down : this.links.up).push(parcel, sizeBytes, nowMs);
+  }
+
+  meter(way: keyof Route, startMs: number): Meter {
+    return new Meter(this.curves[way], startMs);
+  }
+}
+
+export class Meter {
+  private bytes = 0;
+  private served = 0;
+  private dropped = 0;
+  private totalWaitMs = 0;
+  private minWaitMs = Infinity;
+  private maxWaitMs = 0;
+
+  constructor(
+    private readonly curve: CapacityCurve,
+    private sinceMs: number,
+  ) {}
+
+  addServed(sizeBytes: number, waitedMs: number): void {
+    this.bytes += sizeBytes;
+    this.served++;
+    this.totalWaitMs += waitedMs;
+    this.minWaitMs = Math.min(this.minWaitMs, waitedMs);
+    this.maxWaitMs = Math.max(this.maxWaitMs, waitedMs);
+  }
+
+  addDropped(): void {
+    this.dropped++;
+  }
+
+  /** Covers the time since the last call. */
+  take(nowMs: number): LinkSample {
+    const sample = {
+      timeMs: nowMs,
+      capacityBps: meanBpsBetween(this.curve, this.sinceMs, nowMs),
+      wireBps: (this.bytes * 8000) / (nowMs - this.sinceMs),
+      queueMs: {
+        min: Math.min(this.minWaitMs, this.maxWaitMs),
+        mean: this.totalWaitMs / (this.served || 1),
+        max: this.maxWaitMs,
+      },
+      servedPackets: this.served,
+      droppedPackets: this.dropped,
+    };
+    this.sinceMs = nowMs;
+    this.bytes = this.served = this.dropped = this.totalWaitMs = this.maxWaitMs = 0;
+    this.minWaitMs = Infinity;
+    return sample;
+  }
+}

@@ -1,0 +1,84 @@
+// What a simulation is asked, and what it answers. Times count from its start.
+import type { FrameRecord, SenderSample, Summary } from '../contract/stats';
+import type { SenderTerms } from '../transport/sender-terms';
+import type { DecoderSpec } from './decoder-model';
+import type { EncoderSpec } from './encoder-model';
+import type { Route } from './route';
+
+export interface Scenario {
+  route: Route;
+  seconds: number;
+  /** Streams that share the route. */
+  flows: readonly FlowSpec[];
+  /** Endless TCP downloads beside them; an upload congests the way back. */
+  cubic?: readonly CubicSpec[];
+  /** 1 if left out. */
+  seed?: number;
+  /** The length of a sample; 100 ms if left out. */
+  sampleMs?: number;
+}
+
+export interface Lifetime {
+  startMs?: number;
+  stopMs?: number;
+}
+
+export interface CubicSpec extends Lifetime {
+  upload?: boolean;
+}
+
+/** Terms that are left out have the app's defaults. */
+export interface FlowSpec extends Lifetime, Partial<SenderTerms> {
+  algorithm: SenderTerms['algorithm'];
+  startBps?: number;
+  /** Changes during the stream, in order of time: another algorithm, say. */
+  switches?: readonly ({ atMs: number } & Partial<SenderTerms>)[];
+  encoder?: Partial<EncoderSpec>;
+  decoder?: Partial<DecoderSpec>;
+  /** The most that the scene has use for. At 0 the screen is still, and gives no frames. */
+  contentBps?: (timeMs: number) => number;
+  /** The sender's timer fires up to this much late. For a late viewer, use the link's jitter. */
+  timerLateMs?: number;
+  /** How the viewer's clock differs from the host's. */
+  viewerClock?: { offsetMs?: number; driftPpm?: number };
+}
+
+/** What the bottleneck did with one flow's packets, over the sample that ends at `timeMs`. */
+export interface LinkSample {
+  timeMs: number;
+  capacityBps: number;
+  /** Headers, padding and repair included. */
+  wireBps: number;
+  /** The waits of the packets that left; all 0 if none did. */
+  queueMs: { min: number; mean: number; max: number };
+  servedPackets: number;
+  /** By a full queue. */
+  droppedPackets: number;
+}
+
+export type FlowSample = LinkSample & SenderSample;
+
+/** Its times are true, where a live viewer has to estimate the host's clock. */
+export interface SimulatedFrame extends FrameRecord {
+  latencyMs: number;
+  shownMs?: number;
+}
+
+export interface SimulationSummary extends Summary {
+  capacityMbps: number;
+  /** The share of the capacity that the flow took, on the wire. */
+  linkUsePct: number;
+  /** The share of its packets that a full queue dropped. */
+  droppedPct: number;
+}
+
+export interface FlowResult {
+  summary: SimulationSummary;
+  frames: SimulatedFrame[];
+  samples: FlowSample[];
+}
+
+export interface ScenarioResult {
+  flows: FlowResult[];
+  cubic: { samples: LinkSample[] }[];
+}

@@ -1,0 +1,218 @@
+// One stream: the product's own sender and receiver, between a modelled encoder and decoder.
+import type { EncodedFrame } from '../contract/frames';
+import { frameLatencies } from '../contract/metrics';
+import { streamSettings, DEFAULT_QUALITY } from '../contract/stream';
+import { Receiver, type ReceivedFrame } from '../transport/receiver';
+import { Sender } from '../transport/sender';
+import type { SenderTerms } from '../transport/sender-terms';
+import { WIRE_OVERHEAD_BYTES } from '../transport/wire';
+import { DecoderModel, SOFTWARE_DECODER } from './decoder-model';
+import { X264 } from './encoder-model';
+import type { Actor, Meter, Network } from './network';
+import type { FlowResult, FlowSample, FlowSpec, SimulatedFrame } from './scenario';
+import { summarize } from './summary';
+import { VideoSource } from './video-source';
+
+const SLAB_BYTES = 1 << 16;
+
+export class VideoFlow implements Actor {
+  dueMs: number;
+  private readonly startMs: number;
+  private readonly stopMs: number;
+  private readonly sender: Sender;
+  private readonly receiver: Receiver;
+  private readonly source: VideoSource;
+  private readonly decoder: DecoderModel;
+  private readonly meter: Meter;
+  private readonly timerRandom: () => number;
+  private readonly frames: SimulatedFrame[] = [];
+  /** Those that the sender has numbered, from 1. */
+  private readonly encoded: SimulatedFrame[] = [];
+  private readonly samples: FlowSample[] = [];
+  private terms: SenderTerms;
+  private switched = 0;
+  private nowMs: number;
+  private senderDueMs: number;
+  private receiverDueMs: number;
+  private slab = new Uint8Array();
+  private slabUsed = 0;
+
+  constructor(
+    private readonly spec: FlowSpec,
+    network: Network,
+    nextRandom: () => () => number,
+  ) {
+    const nowMs = spec.startMs ?? 0;
+    this.startMs = this.nowMs = this.dueMs = this.senderDueMs = this.receiverDueMs = nowMs;
+    this.stopMs = spec.stopMs ?? Infinity;
+    this.terms = termsOf(spec);
+    this.meter = network.meter('down', nowMs);
+    this.timerRandom = nextRandom();
+    this.sender = new Sender({
+      nowMs,
+      terms: this.terms,
+      startBps: spec.startBps,
+      random: nextRandom(),
+      emit: (packet) => {
+        const copy = this.copyOf(packet);
+        network.send('down', copy.length + WIRE_OVERHEAD_BYTES, this.nowMs, {
+          meter: this.meter,
+          arrive: (arrivalMs) => this.reachViewer(copy, arrivalMs),
+        });
+      },
+    });
+    this.receiver = new Receiver({
+      nowMs: this.viewerTime(nowMs),
+      onFrame: (frame) => this.takeFrame(frame),
+      emit: (packet) => {
+        const copy = this.copyOf(packet);
+        network.send('up', copy.length + WIRE_OVERHEAD_BYTES, this.nowMs, {
+          meter: undefined,
+          arrive: (arrivalMs) => this.reachHost(copy, arrivalMs),
+        });
+      },
+    });
+    this.source = new VideoSource({
+      spec: { ...X264, ...spec.encoder },
+      startMs: nowMs,
+      random: nextRandom(),
+      order: this.sender.order,
+      fps: () => this.terms.fps,
+      contentBps: spec.contentBps,
+      onSkipped: (captureMs) => this.frames.push({ captureMs, fate: 'skipped', latencyMs: 0 }),
+      onEncoded: (frame) => this.sendFrame(frame),
+    });
+    const decoder = { ...SOFTWARE_DECODER, ...spec.decoder };
+    this.decoder = new DecoderModel(decoder, (id) => this.show(id, decoder.displayMs));
+  }
+
+  run(nowMs: number): void {
+    this.nowMs = nowMs;
+    const change = this.spec.switches?.[this.switched];
+    if (change && change.atMs <= nowMs) {
+      this.switched++;
+      const parameters = change.algorithm ? undefined : this.terms.parameters;
+      this.terms = { ...this.terms, parameters, ...change };
+      this.sender.setTerms(this.terms, nowMs);
+      this.senderDueMs = nowMs;
+    }
+    if (this.source.dueMs <= nowMs) this.source.run(nowMs);
+    if (this.senderDueMs <= nowMs) this.pollSender();
+    if (this.decoder.dueMs <= nowMs) this.decoder.run(nowMs);
+    if (this.receiverDueMs <= nowMs) this.pollReceiver();
+    this.reschedule();
+  }
+
+  sample(nowMs: number): void {
+    if (nowMs <= this.startMs || nowMs > this.stopMs) return;
+    this.samples.push({ ...this.meter.take(nowMs), ...this.sender.sample(nowMs) });
+  }
+
+  result(endMs: number): FlowResult {
+    const untilMs = Math.min(endMs, this.stopMs);
+    const frames = this.frames.sort((one, other) => one.captureMs - other.captureMs);
+    const latencies = frameLatencies(frames, untilMs);
+    frames.forEach((frame, index) => (frame.latencyMs = latencies[index] ?? 0));
+    const recorded = { frames, samples: this.samples };
+    return { ...recorded, summary: summarize(recorded, this.startMs, untilMs) };
+  }
+
+  private reschedule(): void {
+    const dueMs = Math.min(
+      this.senderDueMs,
+      this.receiverDueMs,
+      this.source.dueMs,
+      this.decoder.dueMs,
+      this.spec.switches?.[this.switched]?.atMs ?? Infinity,
+    );
+    this.dueMs = dueMs < this.stopMs ? dueMs : Infinity;
+  }
+
+  private sendFrame(frame: EncodedFrame): void {
+    const record: SimulatedFrame = {
+      captureMs: frame.captureMs,
+      fate: 'lost',
+      latencyMs: 0,
+      id: this.encoded.length + 1,
+      keyframe: frame.keyframe,
+      sizeBytes: frame.data.length,
+      targetBps: frame.targetBps,
+    };
+    this.frames.push(record);
+    this.encoded.push(record);
+    this.sender.pushFrame(frame, this.nowMs);
+    this.senderDueMs = this.nowMs;
+  }
+
+  private reachHost(packet: Uint8Array, nowMs: number): void {
+    if (nowMs >= this.stopMs) return;
+    this.nowMs = nowMs;
+    this.sender.receive(packet, nowMs);
+    this.pollSender();
+    this.reschedule();
+  }
+
+  private reachViewer(packet: Uint8Array, nowMs: number): void {
+    if (nowMs >= this.stopMs) return;
+    this.nowMs = nowMs;
+    this.receiver.receive(packet, this.viewerTime(nowMs));
+    this.pollReceiver();
+    this.reschedule();
+  }
+
+  private takeFrame({ id, data, lostPackets }: ReceivedFrame): void {
+    const record = this.encoded[id - 1];
+    if (record) record.lostPackets = lostPackets;
+    this.decoder.push(id, data.length, this.nowMs);
+  }
+
+  private show(id: number, displayMs: number): void {
+    const record = this.encoded[id - 1];
+    if (record) Object.assign(record, { fate: 'shown', shownMs: this.nowMs + displayMs });
+    this.receiver.frameDecoded(id, this.viewerTime(this.nowMs));
+    this.receiverDueMs = this.nowMs;
+  }
+
+  private pollSender(): void {
+    const { timerLateMs } = this.spec;
+    const dueMs = this.sender.poll(this.nowMs);
+    if (!(dueMs > this.nowMs)) {
+      throw new Error(`${this.terms.algorithm.id} stopped the sender's clock at ${this.nowMs} ms`);
+    }
+    this.senderDueMs = dueMs + (timerLateMs ? timerLateMs * this.timerRandom() : 0);
+  }
+
+  private pollReceiver(): void {
+    const viewerMs = this.viewerTime(this.nowMs);
+    // The margin outlasts the rounding between the two clocks.
+    this.receiverDueMs = this.nowMs + (this.receiver.poll(viewerMs) - viewerMs) + 0.001;
+  }
+
+  private viewerTime(nowMs: number): number {
+    const clock = this.spec.viewerClock;
+    return clock ? (clock.offsetMs ?? 0) + nowMs * (1 + (clock.driftPpm ?? 0) / 1e6) : nowMs;
+  }
+
+  /** A buffer for each packet would be most of a simulation's cost. */
+  private copyOf(packet: Uint8Array): Uint8Array {
+    if (this.slabUsed + packet.length > this.slab.length) {
+      this.slab = new Uint8Array(SLAB_BYTES);
+      this.slabUsed = 0;
+    }
+    const copy = this.slab.subarray(this.slabUsed, (this.slabUsed += packet.length));
+    copy.set(packet);
+    return copy;
+  }
+}
+
+function termsOf(spec: FlowSpec): SenderTerms {
+  const defaults = streamSettings.parse({});
+  return {
+    algorithm: spec.algorithm,
+    parameters: spec.parameters,
+    maxVideoBps: spec.maxVideoBps ?? defaults.maxBitrateMbps * 1e6,
+    fps: spec.fps ?? defaults.fps,
+    quality: spec.quality ?? DEFAULT_QUALITY,
+    padding: spec.padding ?? defaults.padding,
+  };
+}
