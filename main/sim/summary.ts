@@ -34,7 +34,11 @@ export function between<Sample extends LinkSample>(
 }
 
 /** What a stream or a Cubic flow took of the bottleneck. */
-export function wireBps(flow: { samples: readonly LinkSample[] }, fromMs = 0, toMs = Infinity): number {
+export function wireBps(
+  flow: { samples: readonly LinkSample[] },
+  fromMs = 0,
+  toMs = Infinity,
+): number {
   return mean(between(flow.samples, fromMs, toMs).map((sample) => sample.wireBps));
 }
 
