@@ -1,0 +1,61 @@
+// The link's rate over time, as far as a session's samples show it.
+import type { SampleLine } from './format';
+
+/** The link counts as filled while it held a packet for this share of the time. */
+const FILLED_BUSY_RATIO = 0.5;
+/** Two samples may be lost on their way to the viewer. A longer silence is an outage. */
+const MAX_BRIDGED_MS = 600;
+/** Faster than any stream, so that a damaged number cannot make an endless trace. */
+const MAX_BPS = 1e9;
+
+export interface LinkStretch {
+  fromMs: number;
+  toMs: number;
+  bps: number;
+  /** If not, `bps` is only a lower bound. */
+  filled: boolean;
+  /** Undefined for an outage. */
+  sample?: SampleLine;
+}
+
+export function linkRate({ deliveredBps, busyRatio }: SampleLine): {
+  bps: number;
+  filled: boolean;
+} {
+  // The host always sends a little, so a link that delivers nothing is down.
+  const filled = busyRatio >= FILLED_BUSY_RATIO || deliveredBps === 0;
+  const busy = filled && deliveredBps > 0 ? Math.min(1, busyRatio) : 1;
+  return { bps: Math.min(MAX_BPS, deliveredBps / busy), filled };
+}
+
+export class MeasuredLink {
+  private endMs: number | undefined;
+  private filledMs = 0;
+  private totalMs = 0;
+
+  /** Stretches follow each other with no gap or overlap. */
+  add(sample: SampleLine): LinkStretch[] {
+    // Nothing is acknowledged for the first round trip, which is no outage.
+    if (this.endMs === undefined && sample.deliveredBps === 0) return [];
+    const toMs = sample.timeMs;
+    const startMs = toMs - Math.min(sample.intervalMs, 2 * MAX_BRIDGED_MS);
+    let fromMs = this.endMs ?? startMs;
+    if (toMs <= fromMs) return [];
+    const stretches: LinkStretch[] = [];
+    if (startMs - fromMs > MAX_BRIDGED_MS) {
+      stretches.push({ fromMs, toMs: startMs, bps: 0, filled: true });
+      fromMs = startMs;
+    }
+    stretches.push({ fromMs, toMs, ...linkRate(sample), sample });
+    this.endMs = toMs;
+    for (const stretch of stretches) {
+      this.totalMs += stretch.toMs - stretch.fromMs;
+      if (stretch.filled) this.filledMs += stretch.toMs - stretch.fromMs;
+    }
+    return stretches;
+  }
+
+  get filledRatio(): number {
+    return this.filledMs / (this.totalMs || 1);
+  }
+}
