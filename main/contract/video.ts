@@ -6,9 +6,30 @@ export const VIDEO_CODECS = ['h264', 'h264-444', 'hevc', 'hevc-444', 'av1'] as c
 export type VideoCodec = (typeof VIDEO_CODECS)[number];
 export const codecSupportSchema = z.array(z.enum(VIDEO_CODECS)).max(VIDEO_CODECS.length);
 
+/**
+ * What a new bitrate costs a running encoder: nothing, a keyframe, or being opened again.
+ */
+export const RATE_BEHAVIOURS = ['live', 'keyframe-on-change', 'reopen'] as const;
+export type RateBehaviour = (typeof RATE_BEHAVIOURS)[number];
+
+/** The last two are x264 held to how hardware encoders behave, for trying that without a GPU. */
+export const ENCODER_NAMES = [
+  'nvenc',
+  'amf',
+  'qsv',
+  'vaapi',
+  'videotoolbox',
+  'x264',
+  'x264-keyframe-on-change',
+  'x264-reopen',
+] as const;
+export type EncoderName = (typeof ENCODER_NAMES)[number];
+
 export const videoSettings = z.object({
   /** Null picks the best that works. */
   encoder: z.string().max(60).nullable().default(null),
+  /** 4:4:4, for sharp coloured text, where both ends can. It costs processor time at both. */
+  fullChroma: z.boolean().default(false),
 });
 
 export const monitorSchema = z.object({

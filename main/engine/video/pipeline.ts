@@ -12,6 +12,8 @@ export interface VideoConfig {
   encoder: string | null;
   /** What the viewer decodes. */
   codecs: VideoCodec[];
+  /** Use a 4:4:4 codec if the viewer decodes one. */
+  fullChroma?: boolean;
   monitor: string | null;
   /** False while the viewer draws the cursor itself. */
   drawCursor: boolean;

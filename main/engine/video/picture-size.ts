@@ -1,0 +1,19 @@
+import type { Size } from '../../../native-bridge/capture/capture';
+import type { VideoConfig } from './pipeline';
+
+/** The largest frame of H.264 level 5.2, which is where browsers' hardware decoders stop. */
+const LARGEST_AREA = 4096 * 2304;
+const SMALLEST_SIDE = 16;
+
+/** Keeps the shape, never enlarges, and makes both sides even as 4:2:0 needs. */
+export function encodedSize(
+  { width, height }: Size,
+  { resolution, scale }: Pick<VideoConfig, 'resolution' | 'scale'>,
+): Size {
+  const limit = resolution ?? { width, height };
+  const byArea = Math.sqrt(LARGEST_AREA / (width * height));
+  const factor = scale * Math.min(1, limit.width / width, limit.height / height, byArea);
+  const side = (length: number): number =>
+    Math.max(SMALLEST_SIDE, Math.round(length * factor) & ~1);
+  return { width: side(width), height: side(height) };
+}

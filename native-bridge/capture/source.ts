@@ -1,0 +1,39 @@
+// Opens what `--source` names: `screen`, `demo` or a video file.
+import { loadFfmpeg } from '../encode/ffmpeg';
+import type { Capture, CaptureMethod, CaptureOptions, Size } from './capture';
+import { openDemoScene } from './demo/demo-scene';
+import { screenMethods } from './screen';
+import { openVideoFile } from './video-file';
+
+/** `resolution` is the size at which the demo scene is drawn; other sources have their own. */
+export async function openSource(
+  source: string,
+  options: CaptureOptions,
+  resolution: Size | null,
+): Promise<Capture> {
+  await loadFfmpeg();
+  if (source === 'demo') return openDemoScene(resolution);
+  if (source === 'screen') return firstThatWorks((method) => method.open(options));
+  return openVideoFile(source);
+}
+
+/** Throws a message for the user if the source could not be shared. */
+export async function checkSource(source: string): Promise<void> {
+  if (source === 'demo') return;
+  if (source === 'screen') await firstThatWorks((method) => method.check());
+  else await (await openVideoFile(source)).close();
+}
+
+async function firstThatWorks<Result>(
+  attempt: (method: CaptureMethod) => Promise<Result>,
+): Promise<Result> {
+  let firstError: unknown;
+  for (const method of screenMethods()) {
+    try {
+      return await attempt(method);
+    } catch (error) {
+      firstError ??= error;
+    }
+  }
+  throw firstError ?? new Error(`Tightloop cannot capture the screen on ${process.platform}.`);
+}

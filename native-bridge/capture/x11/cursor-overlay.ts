@@ -1,0 +1,60 @@
+// Draws the pointer into the picture, which X leaves out of a grab.
+import type { Extension, XConnection } from './connection';
+import type { Mirror } from './mirror';
+
+const QUERY_POINTER = 38;
+const XFIXES_QUERY_VERSION = 0;
+const XFIXES_SELECT_CURSOR_INPUT = 3;
+const XFIXES_GET_CURSOR_IMAGE = 4;
+const CURSOR_NOTIFY = 1;
+
+export class CursorOverlay {
+  readonly shapeEvent: number;
+  private position = -1;
+  private covered: { at: number; bytes: Buffer }[] = [];
+
+  constructor(
+    private readonly x: XConnection,
+    private readonly xfixes: Extension,
+  ) {
+    x.ask([xfixes.opcode, XFIXES_QUERY_VERSION], 4, 0);
+    x.tell([xfixes.opcode, XFIXES_SELECT_CURSOR_INPUT], x.root, 1);
+    this.shapeEvent = xfixes.firstEvent + CURSOR_NOTIFY;
+  }
+
+  /** Since the last call. Moving the pointer causes no damage, so it has to be asked for. */
+  hasMoved(): boolean {
+    const previous = this.position;
+    this.position = this.x.ask([QUERY_POINTER, 0], this.x.root).readUInt32LE(16);
+    return this.position !== previous;
+  }
+
+  /** Returns the number of pixels that it covers. */
+  draw({ pixels, monitor }: Mirror): number {
+    const image = this.x.ask([this.xfixes.opcode, XFIXES_GET_CURSOR_IMAGE]);
+    const left = image.readInt16LE(8) - image.readUInt16LE(16) - monitor.x;
+    const top = image.readInt16LE(10) - image.readUInt16LE(18) - monitor.y;
+    const [width, height] = [image.readUInt16LE(12), image.readUInt16LE(14)];
+    const firstColumn = Math.max(0, -left);
+    const rowBytes = 4 * (Math.min(width, monitor.width - left) - firstColumn);
+    if (rowBytes <= 0) return 0;
+    for (let row = Math.max(0, -top); row < Math.min(height, monitor.height - top); row++) {
+      const from = 32 + 4 * (row * width + firstColumn);
+      const at = 4 * ((top + row) * monitor.width + left + firstColumn);
+      this.covered.push({ at, bytes: Buffer.from(pixels.subarray(at, at + rowBytes)) });
+      for (let byte = 0; byte < rowBytes; byte++) {
+        // The image's colours are premultiplied by its alpha.
+        const behind = ((pixels[at + byte] ?? 0) * (255 - (image[from + (byte | 3)] ?? 0))) / 255;
+        pixels[at + byte] = Math.min(255, (image[from + byte] ?? 0) + behind);
+      }
+    }
+    return (this.covered.length * rowBytes) / 4;
+  }
+
+  /** Returns the number of pixels put back. */
+  erase({ pixels }: Mirror): number {
+    const erased = this.covered.reduce((sum, { at, bytes }) => sum + bytes.copy(pixels, at), 0);
+    this.covered = [];
+    return erased / 4;
+  }
+}

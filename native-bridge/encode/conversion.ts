@@ -1,0 +1,73 @@
+// Which filters turn a captured frame into an encoder's input. Pure, so that it is checked without a GPU.
+import type { Size } from '../capture/capture';
+import { isFullChroma, isSoftware, type Candidate, type Options } from './families';
+
+export type FilterStep = [name: string, options: Options];
+
+export interface Conversion {
+  steps: FilterStep[];
+  /** What the result is really in, which the stream must signal. */
+  matrix: 'bt709' | 'bt601';
+  /** The last step uploads to this kind of device. */
+  uploadTo?: 'vaapi';
+}
+
+export interface SourceFormat extends Size {
+  /** FFmpeg's name for it. */
+  pixelFormat: string;
+  /** For a frame on the GPU: the format that it has there. */
+  storedFormat?: string;
+}
+
+const COLOUR = { out_color_matrix: 'bt709', out_range: 'limited' };
+
+/** Best first: on the GPU throughout where that can work, then through memory. */
+export function conversions(source: SourceFormat, size: Size, encoder: Candidate): Conversion[] {
+  const onGpu = isFullChroma(encoder.codec) ? undefined : gpuConversion(source, size, encoder);
+  return [...(onGpu ? [onGpu] : []), memoryConversion(source, size, encoder)];
+}
+
+function gpuConversion(
+  { pixelFormat }: SourceFormat,
+  { width, height }: Size,
+  { name }: Candidate,
+): Conversion | undefined {
+  const scaled = { w: width, h: height, format: 'nv12', ...COLOUR };
+  if (pixelFormat === 'd3d11' && (name === 'nvenc' || name === 'amf')) {
+    // This filter sets no colour space, so the video processor uses its default.
+    return { steps: [['scale_d3d11', { width, height, format: 'nv12' }]], matrix: 'bt601' };
+  }
+  if (pixelFormat === 'd3d11' && name === 'qsv') {
+    const steps: FilterStep[] = [
+      ['hwmap', { derive_device: 'qsv' }],
+      ['vpp_qsv', { ...scaled, async_depth: 1 }],
+    ];
+    return { steps, matrix: 'bt709' };
+  }
+  if (pixelFormat === 'drm_prime' && name === 'vaapi') {
+    const steps: FilterStep[] = [
+      ['hwmap', { derive_device: 'vaapi' }],
+      ['scale_vaapi', scaled],
+    ];
+    return { steps, matrix: 'bt709' };
+  }
+  return undefined;
+}
+
+function memoryConversion(source: SourceFormat, size: Size, encoder: Candidate): Conversion {
+  const steps: FilterStep[] = [];
+  if (source.storedFormat) {
+    steps.push(['hwdownload', {}], ['format', { pix_fmts: source.storedFormat }]);
+  }
+  // Scaling away the odd last row or column would blur all the text on the screen.
+  if ((source.width & ~1) === size.width && (source.height & ~1) === size.height) {
+    steps.push(['crop', { w: size.width, h: size.height, x: 0, y: 0 }]);
+  }
+  const subsampled = isSoftware(encoder.name) ? 'yuv420p' : 'nv12';
+  steps.push(
+    ['scale', { w: size.width, h: size.height, flags: 'bilinear', ...COLOUR }],
+    ['format', { pix_fmts: isFullChroma(encoder.codec) ? 'yuv444p' : subsampled }],
+  );
+  if (encoder.name !== 'vaapi') return { steps, matrix: 'bt709' };
+  return { steps: [...steps, ['hwupload', {}]], matrix: 'bt709', uploadTo: 'vaapi' };
+}

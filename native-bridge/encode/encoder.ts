@@ -1,0 +1,138 @@
+// One open FFmpeg video encoder, of any family.
+import type { CodecContext, Packet } from 'node-av/lib';
+import {
+  FAMILIES,
+  ffmpegName,
+  isSoftware,
+  MOVING_QUANTIZER,
+  STILL_QUANTIZER,
+  type Candidate,
+} from './families';
+import { ffmpeg, must, setOptions, type Frame } from './ffmpeg';
+
+/** FFmpeg reports a quantizer multiplied by this. */
+const QP_TO_LAMBDA = 118;
+
+export interface EncodeRequest {
+  bitrateBps: number;
+  keyframe: boolean;
+  /** The picture is the same as the last, so spend the bits on detail. */
+  sharpen: boolean;
+}
+
+export interface Output {
+  /** Owns its whole buffer, so that it can be handed to another thread. */
+  data: Uint8Array<ArrayBuffer>;
+  keyframe: boolean;
+  quantizer: number | undefined;
+}
+
+export class Encoder {
+  private readonly context: CodecContext;
+  private readonly packet: Packet;
+  private frameCount = 0n;
+
+  /** `sample` is like the frames to come: their size, format, colours and GPU. */
+  constructor(
+    private readonly candidate: Candidate,
+    sample: Frame,
+    private readonly fps: number,
+    private bitrateBps: number,
+  ) {
+    const av = ffmpeg();
+    const name = ffmpegName(candidate) as Parameters<typeof av.Codec.findEncoderByName>[0];
+    const codec = av.Codec.findEncoderByName(name);
+    if (!codec) throw new Error(`this FFmpeg has no ${name}`);
+    this.context = new av.CodecContext();
+    this.context.allocContext3(codec);
+    try {
+      this.describe(sample);
+      this.applyBitrate();
+      const options = FAMILIES[candidate.name].variants(candidate.codec)[candidate.variant];
+      setOptions(this.context, options ?? {});
+      must(this.context.open2Sync(codec), 'opening it');
+    } catch (error) {
+      this.context.freeContext();
+      throw error;
+    }
+    this.packet = new av.Packet();
+    this.packet.alloc();
+  }
+
+  /**
+   * Outputs come in the order of their frames; an encoder that holds frames back gives them late.
+   * Whether a new bitrate takes effect, and at what cost, is for the probe to find.
+   */
+  encode(frame: Frame, { bitrateBps, keyframe, sharpen }: EncodeRequest): Output[] {
+    const av = ffmpeg();
+    const { name } = this.candidate;
+    const rateChanges = bitrateBps !== this.bitrateBps && name !== 'x264-reopen';
+    if (rateChanges) {
+      this.bitrateBps = bitrateBps;
+      this.applyBitrate();
+    }
+    if (isSoftware(name))
+      setOptions(this.context, { crf: sharpen ? STILL_QUANTIZER : MOVING_QUANTIZER });
+    const forced = keyframe || (rateChanges && name === 'x264-keyframe-on-change');
+    frame.pictType = forced ? av.AV_PICTURE_TYPE_I : av.AV_PICTURE_TYPE_NONE;
+    // A picture from a file or a device may carry this flag, which some encoders obey.
+    frame.keyFrame = forced ? 1 : 0;
+    frame.pts = this.frameCount++;
+    must(this.context.sendFrameSync(frame), 'encoding');
+    const outputs: Output[] = [];
+    for (;;) {
+      const status = this.context.receivePacketSync(this.packet);
+      if (status === av.AVERROR_EAGAIN) return outputs;
+      must(status, 'encoding');
+      outputs.push(this.takePacket());
+    }
+  }
+
+  close(): void {
+    this.packet.free();
+    this.context.freeContext();
+  }
+
+  private describe(sample: Frame): void {
+    const av = ffmpeg();
+    const { context } = this;
+    context.width = sample.width;
+    context.height = sample.height;
+    context.pixelFormat = sample.format as typeof context.pixelFormat;
+    if (sample.isHwFrame()) context.hwFramesCtx = sample.hwFramesCtx;
+    context.timeBase = new av.Rational(1, this.fps);
+    context.framerate = new av.Rational(this.fps, 1);
+    context.gopSize = FAMILIES[this.candidate.name].longestGop;
+    context.maxBFrames = 0;
+    setOptions(context, { refs: 1 });
+    context.setFlags(av.AV_CODEC_FLAG_LOW_DELAY, av.AV_CODEC_FLAG_CLOSED_GOP);
+    context.colorRange = sample.colorRange;
+    context.colorSpace = sample.colorSpace;
+    context.colorPrimaries = av.AVCOL_PRI_BT709;
+    // A desktop is sRGB. Tagged BT.709, some players would shift its greys.
+    context.colorTrc = av.AVCOL_TRC_IEC61966_2_1;
+    context.threadType = av.FF_THREAD_SLICE;
+    context.threadCount = 1;
+  }
+
+  private applyBitrate(): void {
+    const { context, bitrateBps } = this;
+    const { averageShare = 1 } = FAMILIES[this.candidate.name];
+    if (!isSoftware(this.candidate.name))
+      context.bitRate = BigInt(Math.round(bitrateBps * averageShare));
+    context.rcMaxRate = BigInt(Math.round(bitrateBps));
+    context.rcBufferSize = Math.max(1000, Math.round(bitrateBps / this.fps));
+  }
+
+  private takePacket(): Output {
+    const { packet } = this;
+    const statistics = packet.getSideData(ffmpeg().AV_PKT_DATA_QUALITY_STATS);
+    const output = {
+      data: new Uint8Array(packet.data ?? []),
+      keyframe: packet.isKeyframe,
+      quantizer: statistics ? statistics.readInt32LE(0) / QP_TO_LAMBDA : undefined,
+    };
+    packet.unref();
+    return output;
+  }
+}

@@ -1,0 +1,155 @@
+// The encoders that Tightloop can drive, and the FFmpeg options that make each one low-latency.
+import type { EncoderName, RateBehaviour, VideoCodec } from '../../main/contract/video';
+
+export type Options = Record<string, string | number>;
+
+/** One way to encode: what the probe tries, and what a stream uses. */
+export interface Candidate {
+  name: EncoderName;
+  codec: VideoCodec;
+  /** Which of the family's option sets. */
+  variant: number;
+  /** A DRM render node, for the encoders that take one. */
+  device?: string;
+}
+
+export interface EncoderChoice extends Candidate {
+  behaviour: RateBehaviour;
+}
+
+export interface Family {
+  platforms: NodeJS.Platform[];
+  codecs: VideoCodec[];
+  /** Best first; later ones ask less of the driver. */
+  variants(codec: VideoCodec): Options[];
+  /** The average rate as a share of the peak. Some encoders choose their mode by the two. */
+  averageShare?: number;
+  /** The longest distance between keyframes that it takes. */
+  longestGop: number;
+  fix: string;
+}
+
+/** Past this quantizer, more bits and time buy nothing that shows in a moving picture. */
+export const MOVING_QUANTIZER = 20;
+/** Small text is crisp at this one. */
+export const STILL_QUANTIZER = 15;
+
+const ENDLESS = 2 ** 30;
+const SIXTEEN_BITS = 32767;
+
+export const isFullChroma = (codec: VideoCodec): boolean => codec.endsWith('-444');
+export const standardOf = (codec: VideoCodec): string => codec.replace('-444', '');
+export const isSoftware = (name: EncoderName): boolean => name.startsWith('x264');
+
+export function ffmpegName({ name, codec }: Pick<Candidate, 'name' | 'codec'>): string {
+  return isSoftware(name) ? 'libx264' : `${standardOf(codec)}_${name}`;
+}
+
+const x264: Family = {
+  platforms: ['linux', 'win32', 'darwin'],
+  codecs: ['h264', 'h264-444'],
+  variants: (): Options[] => [
+    {
+      preset: 'ultrafast',
+      tune: 'zerolatency',
+      'forced-idr': 1,
+      crf: MOVING_QUANTIZER,
+      'x264-params': 'keyint=infinite:scenecut=0:qcomp=1',
+    },
+  ],
+  longestGop: ENDLESS,
+  fix: 'Reinstall Tightloop: x264 is a part of it.',
+};
+
+export const FAMILIES: Record<EncoderName, Family> = {
+  nvenc: {
+    platforms: ['linux', 'win32'],
+    codecs: ['h264', 'hevc', 'av1', 'h264-444', 'hevc-444'],
+    variants(codec) {
+      const profile = { 'h264-444': 'high444p', 'hevc-444': 'rext', h264: 'high' }[codec as string];
+      const common = {
+        preset: 'p1',
+        tune: 'ull',
+        rc: 'cbr',
+        delay: 0,
+        zerolatency: 1,
+        surfaces: 1,
+        'forced-idr': 1,
+        ...(profile && { profile }),
+      };
+      // A quarter-size first pass keeps each frame within its budget.
+      return [{ ...common, multipass: 'qres' }, common];
+    },
+    longestGop: ENDLESS,
+    fix: "It needs an NVIDIA GPU with NVIDIA's own, current driver.",
+  },
+  amf: {
+    platforms: ['win32', 'linux'],
+    codecs: ['h264', 'hevc', 'av1'],
+    variants(codec) {
+      const common = {
+        quality: 'speed',
+        rc: 'vbr_latency',
+        latency: codec === 'av1' ? 'lowest_latency' : 1,
+        async_depth: 1,
+        forced_idr: 1,
+        filler_data: 0,
+        enforce_hrd: 0,
+        preanalysis: 0,
+      };
+      // Some older GPUs refuse the first usage.
+      return ['ultralowlatency', 'lowlatency'].map((usage) => ({ ...common, usage }));
+    },
+    longestGop: ENDLESS,
+    fix: "It needs an AMD GPU with AMD's own, current driver. On Linux, VAAPI serves instead.",
+  },
+  qsv: {
+    platforms: ['win32', 'linux'],
+    codecs: ['h264', 'hevc', 'av1'],
+    variants(codec) {
+      const common = {
+        preset: 'veryfast',
+        async_depth: 1,
+        low_delay_brc: 1,
+        forced_idr: 1,
+        // Turns HRD conformance off, with which a new bitrate costs a keyframe.
+        strict: 'unofficial',
+        ...(codec !== 'av1' && { recovery_point_sei: 0, pic_timing_sei: 0 }),
+        ...(codec === 'h264' && { max_dec_frame_buffering: 1 }),
+      };
+      return [1, 0].map((lowPower) => ({ ...common, low_power: lowPower }));
+    },
+    // Equal rates would select constant bitrate, which pads.
+    averageShare: 0.99,
+    longestGop: SIXTEEN_BITS,
+    fix: 'It needs an Intel GPU with a current driver; on Linux, also the VPL runtime (libmfx-gen1.2).',
+  },
+  vaapi: {
+    platforms: ['linux'],
+    codecs: ['h264', 'hevc', 'av1'],
+    variants(codec) {
+      const common = { async_depth: 1, idr_interval: ENDLESS, ...(codec !== 'av1' && { sei: 0 }) };
+      // Only Intel has the low-power encoder, and it tracks a rate best with VBR; AMD does with CBR.
+      return [
+        { ...common, rc_mode: 'VBR', low_power: 1 },
+        { ...common, rc_mode: 'CBR' },
+        { ...common, rc_mode: 'VBR' },
+      ];
+    },
+    longestGop: SIXTEEN_BITS,
+    fix: 'It needs an Intel or AMD GPU, its VA driver (intel-media-va-driver or mesa-va-drivers), and this user in the render group.',
+  },
+  videotoolbox: {
+    platforms: ['darwin'],
+    codecs: ['h264', 'hevc'],
+    variants: (): Options[] => [
+      { realtime: 1, prio_speed: 1, allow_sw: 0 },
+      { realtime: 1, allow_sw: 0 },
+    ],
+    longestGop: ENDLESS,
+    fix: 'It needs a Mac with a hardware video encoder; a virtual machine has none.',
+  },
+  x264,
+  'x264-keyframe-on-change': x264,
+  'x264-reopen': x264,
+};

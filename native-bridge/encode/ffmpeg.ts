@@ -1,0 +1,78 @@
+// node-av, loaded on first use: it is an ES module with a large native part.
+import type * as Constants from 'node-av/constants';
+import type * as Library from 'node-av/lib';
+
+export type { Frame } from 'node-av/lib';
+export type Ffmpeg = typeof Library & typeof Constants;
+
+let loaded: Ffmpeg | undefined;
+
+export async function loadFfmpeg(): Promise<Ffmpeg> {
+  if (loaded) return loaded;
+  const [library, constants] = await Promise.all([
+    import('node-av/lib'),
+    import('node-av/constants'),
+  ]);
+  library.Log.setLevel(
+    process.env.TIGHTLOOP_FFMPEG_LOG ? constants.AV_LOG_VERBOSE : constants.AV_LOG_QUIET,
+  );
+  return (loaded = { ...constants, ...library });
+}
+
+/** For code that runs after `loadFfmpeg`. */
+export function ffmpeg(): Ffmpeg {
+  if (!loaded) throw new Error('FFmpeg is not loaded yet');
+  return loaded;
+}
+
+/** Throws if `status` is an FFmpeg error. `doing` reads like "opening the encoder". */
+export function must(status: number, doing: string): void {
+  if (status < 0) throw new Error(`${doing} failed: ${ffmpeg().FFmpegError.strerror(status)}`);
+}
+
+/** Use this, not a dictionary: `open2Sync` frees the one it is given, which is then freed again. */
+export function setOptions(
+  context: Library.CodecContext | Library.FilterContext,
+  options: Record<string, string | number>,
+): void {
+  const av = ffmpeg();
+  for (const [name, value] of Object.entries(options)) {
+    const status = av.Option.set(
+      context.getNative(),
+      name,
+      String(value),
+      av.AV_OPT_SEARCH_CHILDREN,
+    );
+    must(status, `setting ${name} to ${value}`);
+  }
+}
+
+export function emptyFrame(): Library.Frame {
+  const frame = new (ffmpeg().Frame)();
+  frame.alloc();
+  return frame;
+}
+
+/**
+ * A frame that shows `pixels` without copying them, in Electron too, where writes to `frame.data`
+ * are lost. Rows are packed. Keep `pixels` reachable for as long as the frame is in use.
+ */
+export function frameOver(
+  pixels: Buffer,
+  format: 'bgr0' | 'yuv420p',
+  width: number,
+  height: number,
+): Library.Frame {
+  const av = ffmpeg();
+  const frame = av.Frame.fromVideoBuffer(pixels, {
+    width,
+    height,
+    format: av.avGetPixFmtFromName(format),
+  });
+  frame.colorSpace = format === 'bgr0' ? av.AVCOL_SPC_RGB : av.AVCOL_SPC_BT709;
+  frame.colorRange = format === 'bgr0' ? av.AVCOL_RANGE_JPEG : av.AVCOL_RANGE_MPEG;
+  return frame;
+}
+
+/** FFmpeg's vector code may read this far past the last pixel. */
+export const PIXEL_PADDING_BYTES = 256;
