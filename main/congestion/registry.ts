@@ -1,11 +1,26 @@
 // Every algorithm that the settings panel, the command line and the simulator offer.
 import { UsageError } from '../contract/errors';
+import { bbr } from './bbr';
+import { c3g } from './c3g';
 import type { Algorithm } from './controller';
 import { copa } from './copa';
 import { fixed } from './fixed';
+import { gcc } from './gcc';
+import { pudica } from './pudica';
+import { sqp } from './sqp';
 import { vidaptive, vidaptiveRocc } from './vidaptive';
 
-export const ALGORITHMS: readonly Algorithm[] = [vidaptive, vidaptiveRocc, copa, fixed];
+export const ALGORITHMS: readonly Algorithm[] = [
+  vidaptive,
+  vidaptiveRocc,
+  pudica,
+  sqp,
+  gcc,
+  c3g,
+  copa,
+  bbr,
+  fixed,
+];
 
 export function findAlgorithm(id: string): Algorithm | undefined {
   return ALGORITHMS.find((algorithm) => algorithm.id === id);

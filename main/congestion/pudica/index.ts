@@ -1,0 +1,222 @@
+// Pudica: Wang and others, NSDI 2024. It steers by the share of each frame interval for which the
+// link is busy. docs/algorithms/pudica.md lists the differences from the paper.
+import type {
+  Algorithm,
+  Controller,
+  ControllerContext,
+  Decision,
+  Feedback,
+  FramePlan,
+  QueuedFrame,
+  SentFrame,
+  SettledFrame,
+} from '../controller';
+import { withinLimits } from '../rate-limits';
+import {
+  drainingBps,
+  fairnessStepBps,
+  increaseShare,
+  paceMultiplier,
+  PROBE_COUNT,
+  probeSpacingMs,
+  smoothedUtilization,
+  type Sample,
+} from './equations';
+import { UtilizationMeter, type Reading } from './utilization-meter';
+
+const STEP_RESET_MS = 5000;
+const OVERLOADED_FRAMES = 3;
+/** Keeps ρ finite on an idle link. */
+const LEAST_RATIO = 0.1;
+/** A frame under this share of its target is mostly noise once Eq. 6 scales it up. */
+const THIN_SHARE = 0.25;
+/** The bounds on A. */
+const MAX_RISE = 0.02;
+const MAX_FALL = 0.02;
+/** A frame is late once it is unanswered for the minimum RTT and this many intervals. */
+const NEXT_DELAY_FRAMES = 2;
+/** A keyframe is spread over several intervals rather than sent in one at many times the rate. */
+const MAX_PACED_FRAMES = 2;
+
+const parameters = {
+  threshold: { label: 'Utilization threshold (α)', default: 0.85, min: 0.5, max: 0.95, step: 0.01 },
+  increase: { label: 'Increase gain (γMI)', default: 0.3, min: 0.05, max: 0.6, step: 0.05 },
+  fallback: { label: 'Fallback (ζ)', unit: '%', default: 15, min: 0, max: 50, step: 5 },
+  pacing: { label: 'Pacing gain (γρ)', default: 1.25, min: 1.1, max: 3, step: 0.05 },
+  windowMs: { label: 'Smoothing window', unit: 'ms', default: 200, min: 50, max: 1000, step: 50 },
+  jitter: { label: 'Allow for jitter', default: 1, min: 0, max: 1, step: 1 },
+};
+type Parameter = keyof typeof parameters;
+
+export const pudica: Algorithm<Parameter> = {
+  id: 'pudica',
+  name: 'Pudica',
+  advice: 'Keeps queues nearly empty and sends no padding, but gives way to downloads.',
+  parameters,
+  create: (context) => new Pudica(context),
+};
+
+/** Overloaded frames in a row, and what has arrived since the first of them. */
+interface Congestion {
+  frames: number;
+  onsetMs: number;
+  receivedBytes: number;
+  receivingBps: number;
+}
+
+class Pudica implements Controller {
+  private readonly meter: UtilizationMeter;
+  private rateBps: number; // B
+  private phase: 'increase' | 'share' | 'drain' = 'increase';
+  private samples: (Sample & { atMs: number })[] = [];
+  private smoothed = 0; // R̃
+  private paceRatio: number;
+  private stepFrames = 0; // τ
+  private stepEpoch = 0;
+  /** Frames captured earlier know nothing of the last change. */
+  private changedMs: number;
+  private congestion: Congestion | undefined;
+  private drainBps = 0;
+  private fallbackOwed = false;
+  private unanswered: SentFrame[] = [];
+
+  constructor(private readonly context: ControllerContext<Parameter>) {
+    this.meter = new UtilizationMeter(context.parameters.jitter === 1);
+    this.rateBps = context.startBps;
+    this.changedMs = context.nowMs;
+    this.paceRatio = context.takeover ? context.parameters.threshold : 0.5;
+  }
+
+  private get intervalMs(): number {
+    return 1000 / this.context.limits.fps; // L
+  }
+
+  onFrameQueued(frame: QueuedFrame): FramePlan {
+    this.fallbackOwed = false;
+    const { intervalMs, context } = this;
+    const multiplier = paceMultiplier(this.paceRatio, context.parameters.pacing);
+    const spacingMs = probeSpacingMs(multiplier, intervalMs);
+    this.meter.noteProbeSpacing(frame.id, spacingMs);
+    const frameBps = (context.path.queuedBytes * 8000) / intervalMs;
+    const pacedBps = Math.min(frameBps, MAX_PACED_FRAMES * this.rateBps);
+    return {
+      pacingBps: multiplier * Math.max(pacedBps, frame.targetBps / 2),
+      probes: { count: PROBE_COUNT, spacingMs, sizeBytes: 0 },
+    };
+  }
+
+  onFrameSent(frame: SentFrame): void {
+    this.unanswered.push(frame);
+  }
+
+  onFeedback(feedback: Feedback, nowMs: number): void {
+    this.meter.addFeedback(feedback, this.rateBps);
+    this.takeReadings(nowMs);
+  }
+
+  onFrameSettled(frame: SettledFrame, nowMs: number): void {
+    while ((this.unanswered[0]?.id ?? Infinity) <= frame.id) this.unanswered.shift();
+    this.meter.addFrame(frame);
+    this.takeReadings(nowMs);
+  }
+
+  decide(nowMs: number): Decision {
+    const { limits, parameters, path } = this.context;
+    this.rateBps = withinLimits(this.rateBps, limits);
+    const lateMs = path.minRttMs + NEXT_DELAY_FRAMES * this.intervalMs + this.meter.jitter.highMs;
+    const nextDelayMs = nowMs - (this.unanswered[0]?.firstSentMs ?? nowMs);
+    const fallback = this.fallbackOwed || nextDelayMs > lateMs ? parameters.fallback / 100 : 0;
+    const wantedBps = this.phase === 'drain' ? this.drainBps : this.rateBps * (1 - fallback);
+    return {
+      targetBps: withinLimits(wantedBps, limits),
+      pacingBps: this.rateBps * paceMultiplier(this.paceRatio, parameters.pacing),
+    };
+  }
+
+  inspect(): Record<string, number | string> {
+    return {
+      phase: this.phase,
+      utilization: this.smoothed,
+      pace: paceMultiplier(this.paceRatio, this.context.parameters.pacing),
+      jitterMs: this.meter.jitter.typicalMs,
+    };
+  }
+
+  private takeReadings(nowMs: number): void {
+    for (let reading; (reading = this.meter.take(this.intervalMs));) {
+      this.paceRatio = Math.max(reading.paceRatio, LEAST_RATIO);
+      if (reading.overloaded) this.noteOverload(reading.frame);
+      else {
+        if (this.phase === 'drain') this.recover(nowMs);
+        this.congestion = undefined;
+      }
+      if (this.phase !== 'drain') this.adjust(reading, nowMs);
+    }
+  }
+
+  /** §4.3: one overloaded frame costs the next frame a little, and three start a drain. */
+  private noteOverload(frame: SettledFrame): void {
+    const { path, parameters } = this.context;
+    this.fallbackOwed = true;
+    const { congestion } = this;
+    if (!congestion) {
+      const onsetMs = frame.lastArrivalMs;
+      this.congestion = { frames: 1, onsetMs, receivedBytes: 0, receivingBps: this.rateBps };
+      return;
+    }
+    congestion.receivedBytes += frame.ackedBytes;
+    const elapsedMs = Math.max(frame.lastArrivalMs - congestion.onsetMs, 1);
+    congestion.receivingBps = Math.min((congestion.receivedBytes * 8000) / elapsedMs, this.rateBps);
+    if (++congestion.frames < OVERLOADED_FRAMES) return;
+    this.phase = 'drain';
+    const queuedBytes = path.inFlightBytes - (congestion.receivingBps * path.minRttMs) / 8000;
+    this.drainBps = drainingBps(
+      congestion.receivingBps,
+      Math.max(0, queuedBytes),
+      parameters.threshold,
+    );
+  }
+
+  private recover(nowMs: number): void {
+    this.phase = 'share';
+    this.samples = [];
+    this.stepFrames = 0;
+    this.setRate(this.congestion?.receivingBps ?? this.rateBps, nowMs);
+  }
+
+  /** §4.2. */
+  private adjust({ frame, ratio }: Reading, nowMs: number): void {
+    const { limits, parameters } = this.context;
+    const frameBps = frame.ackedBytes * 8 * limits.fps;
+    if (frame.sizeBytes * 8 * limits.fps < THIN_SHARE * frame.targetBps) return;
+    this.samples.push({ ratio, frameBps, atMs: nowMs });
+    this.samples = this.samples.filter(({ atMs }) => atMs > nowMs - parameters.windowMs);
+    this.smoothed = smoothedUtilization(this.samples, this.rateBps);
+
+    const epoch = Math.floor(nowMs / STEP_RESET_MS);
+    this.stepFrames = this.smoothed > 1 || epoch !== this.stepEpoch ? 0 : this.stepFrames + 1;
+    this.stepEpoch = epoch;
+    if (frame.captureMs < this.changedMs) return;
+
+    if (this.smoothed <= parameters.threshold) {
+      this.phase = 'increase';
+      const ratio = Math.max(this.smoothed, LEAST_RATIO);
+      const share = increaseShare(ratio, parameters.threshold, parameters.increase);
+      this.setRate(this.rateBps * (1 + share), nowMs);
+    } else {
+      this.phase = 'share';
+      const stepBps = fairnessStepBps(this.rateBps, limits.maxBps, this.stepFrames);
+      const mostBps =
+        this.smoothed > 1 ? -MAX_FALL * this.rateBps : MAX_RISE * Math.sqrt(this.rateBps * 1e7);
+      this.setRate(
+        this.rateBps + Math.min(Math.max(stepBps, -MAX_FALL * this.rateBps), mostBps),
+        nowMs,
+      );
+    }
+  }
+
+  private setRate(rateBps: number, nowMs: number): void {
+    this.rateBps = withinLimits(rateBps, this.context.limits);
+    this.changedMs = nowMs;
+  }
+}
