@@ -10,7 +10,11 @@ const MAX_FILE_BYTES = 256 * 1024;
 export const errorCode = (error: unknown): string | undefined =>
   (error as NodeJS.ErrnoException | undefined)?.code;
 
-/** Undefined when there is no such file. Errors of the file system keep their `code`. */
+/** As against one that says the content is bad. */
+export const isFileSystemError = (error: unknown): boolean =>
+  error instanceof Error && 'syscall' in error;
+
+/** Undefined when there is no such file. */
 export function readJsonFile(file: string): unknown {
   const found = statSync(file, { throwIfNoEntry: false });
   if (!found) return undefined;

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { z } from 'zod';
 import { messageOf } from '../contract/errors';
 import { defaultSettings, settingsSchema, type Settings } from '../contract/settings';
-import { errorCode, readJsonFile, setAside, writeJsonFile } from './json-file';
+import { errorCode, isFileSystemError, readJsonFile, setAside, writeJsonFile } from './json-file';
 
 const VERSION = 1;
 const MAX_FAULTS_NAMED = 5;
@@ -46,7 +46,7 @@ function read(file: string): Reading {
     if (!stored.success) throw new Error('it does not hold a JSON object');
     return salvage(stored.data);
   } catch (error) {
-    if (error instanceof Error && 'syscall' in error) throw error;
+    if (isFileSystemError(error)) throw error;
     return { settings: defaultSettings(), stored: {}, faults: [messageOf(error)] };
   }
 }

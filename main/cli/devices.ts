@@ -1,0 +1,72 @@
+import type { Command } from 'commander';
+import { DEFAULT_PORT, formatEndpoint, parseDeviceId } from '../contract/address';
+import { DeviceStore, type StoredDevice } from '../store/devices';
+import { addCommand, report, type CommonFlags } from './command';
+
+const ROLES = [
+  { role: 'viewer', kind: 'viewers', heading: 'Viewers that may control this PC:' },
+  { role: 'host', kind: 'hosts', heading: 'Hosts that this PC may control:' },
+] as const;
+
+const storeOf = (flags: CommonFlags, kind: 'viewers' | 'hosts'): DeviceStore =>
+  new DeviceStore(flags.dataDir, kind, (text) => console.error(text));
+
+function list(flags: CommonFlags): void {
+  for (const { role, kind, heading } of ROLES) {
+    const devices = storeOf(flags, kind).list();
+    if (!flags.json) console.log(devices.length > 0 ? heading : `${heading} none`);
+    for (const { id, name, addresses = [], ...times } of devices) {
+      const pairedAt = new Date(times.pairedAt).toISOString();
+      const lastUsed = new Date(times.lastUsedAt);
+      const places = addresses.map((address) => formatEndpoint(address, DEFAULT_PORT));
+      report(
+        flags,
+        {
+          event: 'device',
+          id,
+          role,
+          name,
+          pairedAt,
+          lastUsedAt: lastUsed.toISOString(),
+          addresses: places,
+        },
+        `  ${id}  last used ${lastUsed.toLocaleString()}  ${name}${places[0] ? ` (${places[0]})` : ''}`,
+      );
+    }
+  }
+}
+
+async function revoke(typed: string, flags: CommonFlags): Promise<void> {
+  const id = parseDeviceId(typed);
+  const isMeant = (device: StoredDevice): boolean =>
+    id ? device.id === id : device.name.toLowerCase() === typed.trim().toLowerCase();
+  const found = ROLES.flatMap(({ role, kind }) => {
+    const store = storeOf(flags, kind);
+    return store
+      .list()
+      .filter(isMeant)
+      .map((device) => ({ role, store, device }));
+  });
+  if (new Set(found.map(({ device }) => device.id)).size !== 1) {
+    const how = found.length === 0 ? 'No paired device is' : 'More than one paired device is';
+    throw new Error(`${how} called "${typed}". See the ids with: tightloop devices list`);
+  }
+  for (const { role, store, device } of found) {
+    await store.remove(device.id);
+    const done = role === 'viewer' ? 'Revoked the viewer' : 'Forgot the host';
+    const { name } = device;
+    report(
+      flags,
+      { event: 'revoked', id: device.id, role, name },
+      `${done} ${name} (${device.id}).`,
+    );
+  }
+}
+
+export function registerDevices(program: Command): void {
+  const devices = program.command('devices').description('list and revoke paired devices');
+  addCommand(devices, 'list', 'show the paired viewers and hosts').action(list);
+  addCommand(devices, 'revoke', 'stop trusting a device, and cut it off if it is connected')
+    .argument('<id>', 'its id or its name, from "devices list"')
+    .action(revoke);
+}

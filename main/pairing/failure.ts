@@ -1,0 +1,52 @@
+import { formatEndpoint, type Endpoint } from '../contract/address';
+import type { FailureReason } from '../contract/connection';
+import { errorCode } from '../store/json-file';
+
+/** Why a connection was not made. The message is for the user, and says what to do. */
+export class Failure extends Error {
+  constructor(
+    readonly reason: FailureReason,
+    message: string,
+    readonly hostId?: string,
+  ) {
+    super(message);
+  }
+}
+
+export const brokenOff = (): Failure =>
+  new Failure(
+    'unreachable',
+    'The other side closed the connection before it was set up. Check that the address is that of a PC sharing with Tightloop, and try again.',
+  );
+
+export const notUnderstood = (): Failure =>
+  new Failure(
+    'other',
+    'The other side did not answer as Tightloop does. Check the address and the port.',
+  );
+
+export const tamperedWith = (): Failure =>
+  new Failure(
+    'other',
+    'The connection failed a security check, so it was closed. Something between the two PCs may be tampering with it.',
+  );
+
+export function unreachable(endpoint: Endpoint, error?: unknown): Failure {
+  const place = formatEndpoint(endpoint);
+  const say = (message: string): Failure => new Failure('unreachable', message);
+  switch (errorCode(error)) {
+    case 'ECONNREFUSED':
+      return say(
+        `Nothing is sharing at ${place}: the connection was refused. Press "Share this PC" there, and check the address and port that it shows.`,
+      );
+    case 'ENOTFOUND':
+    case 'EAI_AGAIN':
+      return say(
+        `Could not find a PC named ${endpoint.host}. Check the spelling, or use the IP address that the host shows.`,
+      );
+    default:
+      return say(
+        `Could not reach ${place}. Check that the PC is on and sharing, and that its firewall and router let TCP and UDP port ${endpoint.port} in.`,
+      );
+  }
+}

@@ -1,0 +1,130 @@
+// Paired devices, one file each. Revoking is deleting that file, so two processes need no lock,
+// and a save by one cannot bring back a device that the other has revoked.
+import { readdirSync, statSync, unwatchFile, watchFile } from 'node:fs';
+import { access, rm, utimes } from 'node:fs/promises';
+import path from 'node:path';
+import { z } from 'zod';
+import { deviceIdSchema } from '../contract/address';
+import { idOf } from '../pairing/keys';
+import { keySchema } from '../pairing/messages';
+import { nameSchema } from '../pairing/wire';
+import { errorCode, isFileSystemError, readJsonFile, setAside, writeJsonFile } from './json-file';
+
+export const MAX_DEVICES = 256;
+export const MAX_ADDRESSES = 4;
+const WATCH_MS = 500;
+
+const endpointSchema = z.object({
+  host: z.string().min(1).max(253),
+  port: z.int().min(1).max(65535),
+});
+
+const recordSchema = z.object({
+  key: keySchema,
+  name: nameSchema,
+  pairedAt: z.number().min(0).max(8e15),
+  /** For a host: where it has been reached, the latest first. */
+  addresses: z.array(endpointSchema).max(MAX_ADDRESSES).optional(),
+  rendezvous: endpointSchema.optional(),
+});
+export type DeviceRecord = z.infer<typeof recordSchema>;
+export type StoredDevice = DeviceRecord & { id: string; lastUsedAt: number };
+
+/** `viewers` may control this PC; `hosts` are those that it may control. */
+export type DeviceKind = 'viewers' | 'hosts';
+
+export class DeviceStore {
+  private readonly folder: string;
+
+  constructor(
+    dataDir: string,
+    kind: DeviceKind,
+    private readonly onProblem: (text: string) => void,
+  ) {
+    this.folder = path.join(dataDir, 'devices', kind);
+  }
+
+  /** The latest used first. */
+  list(): StoredDevice[] {
+    return this.ids()
+      .slice(0, MAX_DEVICES)
+      .flatMap((id) => this.get(id) ?? [])
+      .sort((one, other) => other.lastUsedAt - one.lastUsedAt);
+  }
+
+  /** What cannot be read is not trusted. */
+  get(id: string): StoredDevice | undefined {
+    const file = this.fileOf(id);
+    try {
+      const stored = readJsonFile(file);
+      if (stored === undefined) return undefined;
+      const record = recordSchema.parse(stored);
+      if (idOf(record.key) !== id) throw new Error('It holds the key of another device.');
+      return { ...record, id, lastUsedAt: Math.round(statSync(file).mtimeMs) };
+    } catch (error) {
+      if (!isFileSystemError(error)) this.keepAside(file);
+      return undefined;
+    }
+  }
+
+  withKey(key: string): StoredDevice | undefined {
+    const device = this.get(idOf(key));
+    return device?.key === key ? device : undefined;
+  }
+
+  /** Cheap, and off this thread, so that a running stream can keep asking. */
+  isRevoked(id: string): Promise<boolean> {
+    return access(this.fileOf(id)).then(
+      () => false,
+      (error) => errorCode(error) === 'ENOENT',
+    );
+  }
+
+  async save(record: DeviceRecord): Promise<void> {
+    const id = idOf(record.key);
+    if (this.ids().filter((other) => other !== id).length >= MAX_DEVICES) {
+      throw new Error(`${MAX_DEVICES} devices are paired already. Revoke one first.`);
+    }
+    await writeJsonFile(this.fileOf(id), { version: 1, ...recordSchema.parse(record) });
+  }
+
+  /** The file's own time says when it was last used, as setting that cannot create the file. */
+  async markUsed(id: string): Promise<void> {
+    await utimes(this.fileOf(id), new Date(), new Date()).catch(() => undefined);
+  }
+
+  async remove(id: string): Promise<void> {
+    await rm(this.fileOf(id), { force: true });
+  }
+
+  /** Hears of changes by any process. Gives the function that stops it. */
+  watch(onChange: () => void): () => void {
+    watchFile(this.folder, { interval: WATCH_MS, persistent: false }, onChange);
+    return () => unwatchFile(this.folder, onChange);
+  }
+
+  private ids(): string[] {
+    try {
+      return readdirSync(this.folder)
+        .flatMap((name) => /^(.*)\.json$/.exec(name)?.[1] ?? [])
+        .filter((id) => deviceIdSchema.safeParse(id).success);
+    } catch {
+      return [];
+    }
+  }
+
+  private fileOf(id: string): string {
+    if (!deviceIdSchema.safeParse(id).success) throw new Error(`"${id}" is not a device id.`);
+    return path.join(this.folder, `${id}.json`);
+  }
+
+  private keepAside(file: string): void {
+    try {
+      this.onProblem(
+        `A paired device's file is damaged, and is kept as ${setAside(file)}. Pair that device again.`,
+      );
+    } catch {
+      // It stays where it is, untrusted.
+    }
+  }
+}
