@@ -134,3 +134,18 @@ export const SUMMARY_COLUMNS: { heading: string; latency?: true; text(of: Summar
   { heading: 'Over 100 ms', latency: true, text: (of) => `${of.stallPct100.toFixed(2)}%` },
   { heading: 'Over 200 ms', latency: true, text: (of) => `${of.stallPct200.toFixed(2)}%` },
 ];
+
+export function summaryTable(
+  { summary, byAlgorithm, hasLatency }: LogAnalysis,
+  nameOf = (algorithm: string): string => algorithm,
+): { headings: string[]; rows: string[][] } {
+  const columns = SUMMARY_COLUMNS.filter(({ latency }) => hasLatency || !latency);
+  const row = (name: string, of: Summary): string[] => [
+    name,
+    clockText(of.seconds * 1000),
+    ...columns.map(({ text }) => text(of)),
+  ];
+  const rows = byAlgorithm.map((part) => row(nameOf(part.algorithm), part));
+  if (rows.length > 1) rows.push(row('Whole session', summary));
+  return { headings: ['Algorithm', 'Time', ...columns.map(({ heading }) => heading)], rows };
+}

@@ -112,6 +112,11 @@ export async function openLog(file: string): Promise<Log> {
   };
 }
 
+/** For `readLog`: spares it the parsing of most lines, where frames are of no use. */
+export function withoutFrames(text: string): boolean {
+  return !text.startsWith('{"type":"frame"');
+}
+
 /** `texts` begins with the header. A last line that was cut off does not count as damage. */
 export async function* readLog(
   log: Log,

@@ -28,8 +28,8 @@ interface Run {
   /** The part of the link's excess that was on the network, and the most for one frame. */
   networkMs: number;
   worstNetworkMs: number;
-  /** Waited on account of frames that were never decoded. */
-  undecodedMs: number;
+  /** Waited on account of frames that never arrived whole. */
+  missingMs: number;
   lostPackets: number;
 }
 
@@ -79,7 +79,7 @@ export class StallFinder {
     run.frames++;
     run.toMs = Math.max(run.toMs, timeMs + latencyMs);
     run.worstMs = Math.max(run.worstMs, latencyMs);
-    if (frame.fate === 'lost') run.undecodedMs += latencyMs;
+    if (frame.fate === 'lost' && !stagesMs) run.missingMs += latencyMs;
     this.charge(run, frame);
     return undefined;
   }
@@ -95,7 +95,7 @@ export class StallFinder {
 
   private startRun(fromMs: number): Run {
     const excessMs = { link: 0, loss: 0, encoder: 0, decoder: 0 };
-    const nothing = { frames: 0, worstMs: 0, networkMs: 0, worstNetworkMs: 0, undecodedMs: 0 };
+    const nothing = { frames: 0, worstMs: 0, networkMs: 0, worstNetworkMs: 0, missingMs: 0 };
     const run = { fromMs, toMs: fromMs, excessMs, lostPackets: 0, ...nothing };
     // Skipped frames have no stages, so the frame before them has to tell what held the host up.
     if (this.lastTimed) this.charge(run, this.lastTimed);
@@ -128,9 +128,8 @@ export class StallFinder {
       excessMs.link -= run.networkMs;
       excessMs.loss += run.networkMs;
     }
-    const undecodedCause =
-      asked('decoder') && !asked('loss') ? 'decoder' : queued ? 'link' : 'loss';
-    excessMs[undecodedCause] += run.undecodedMs;
+    const missingCause = asked('decoder') && !asked('loss') ? 'decoder' : queued ? 'link' : 'loss';
+    excessMs[missingCause] += run.missingMs;
 
     const cause = STALL_CAUSES.reduce((a, b) => (excessMs[b] > excessMs[a] ? b : a));
     // With no late stage anywhere, the host simply made no frames for a while.

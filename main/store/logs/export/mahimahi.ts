@@ -1,7 +1,7 @@
 // The measured link as a Mahimahi trace: each line is a millisecond at which 1500 bytes may leave.
 import { OPPORTUNITY_BYTES } from '../../../sim/capacity';
 import type { MeasuredLink } from '../measured-link';
-import { readLog, type Log } from '../reader';
+import { readLog, withoutFrames, type Log } from '../reader';
 
 const CHUNK_CHARACTERS = 64 * 1024;
 
@@ -10,7 +10,7 @@ export async function* mahimahiText(log: Log, link: MeasuredLink): AsyncGenerato
   let credit = 0;
   let text = '';
   let empty = true;
-  for await (const { lines } of readLog(log, (line) => !line.startsWith('{"type":"frame"'))) {
+  for await (const { lines } of readLog(log, withoutFrames)) {
     const stretches = lines.flatMap((line) => (line.type === 'sample' ? link.add(line) : []));
     for (const { fromMs, toMs, bps } of stretches) {
       originMs ??= fromMs;

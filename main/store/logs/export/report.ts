@@ -5,11 +5,11 @@ import {
   sessionTitle,
   STALL_ADVICE,
   STALL_CAUSES,
-  SUMMARY_COLUMNS,
+  summaryTable,
   type Column,
   type LogAnalysis,
 } from '../../../contract/log-analysis';
-import { STAGES, type Summary } from '../../../contract/stats';
+import { STAGES } from '../../../contract/stats';
 import { chart, type Point, type Series } from '../../../sim/report/chart';
 import { html, type Content } from '../../../sim/report/markup';
 import { facts, page, table } from '../../../sim/report/page';
@@ -21,18 +21,6 @@ const MINUTES_FROM_MS = 15 * 60_000;
 
 const note = (text: string | false | undefined): Content =>
   text && html`<p class="note">${text}</p>`;
-
-function summaryTable({ summary, byAlgorithm, hasLatency }: LogAnalysis): Content {
-  const columns = SUMMARY_COLUMNS.filter(({ latency }) => hasLatency || !latency);
-  const row = (of: Summary, name = of.algorithm): string[] => [
-    name,
-    clockText(of.seconds * 1000),
-    ...columns.map(({ text }) => text(of)),
-  ];
-  const rows = byAlgorithm.map((part) => row(part));
-  if (rows.length > 1) rows.push(row(summary, 'Whole session'));
-  return table(['Algorithm', 'Time', ...columns.map(({ heading }) => heading)], rows);
-}
 
 function charts({ timeline, durationMs, marks, stalls, hasLatency }: LogAnalysis): Content {
   const { latency, rates } = timeline;
@@ -120,13 +108,14 @@ export async function* reportText(log: Log, anonymous: boolean): AsyncGenerator<
     ['Decoder', decoder],
     ['Tightloop', `${versions.tightloop ?? ''} on ${platform}`],
   ];
+  const summary = summaryTable(analysis);
   yield page(
     sessionTitle(analysis),
     facts(known.flatMap(([name, value]) => (value ? [[name, value] as const] : []))),
     note(!analysis.ended && 'The log has no end: the session was still running, or was cut off.'),
     note(damagedLines > 0 && `Damaged lines left out: ${damagedLines}.`),
     html`<h2>Summary</h2>`,
-    summaryTable(analysis),
+    table(summary.headings, summary.rows),
     html`<h2>Over time</h2>`,
     charts(analysis),
     note(lowerBoundNote(analysis.filledRatio)),
