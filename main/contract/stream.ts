@@ -1,6 +1,6 @@
 // How the picture is streamed, and the frames themselves.
 import { z } from 'zod';
-import type { Stats, Summary } from './stats';
+import type { Stats } from './stats';
 import { codecSupportSchema, type VideoCodec } from './video';
 
 export interface ParameterInfo {
@@ -39,6 +39,8 @@ export const streamSettings = z.object({
   fps: z.int().min(1).max(240).default(60),
   /** Null is the source's own. */
   resolution: z.object({ width: side, height: side }).nullable().default(null),
+  /** Keep that resolution even when the link or a processor is too slow for it. */
+  holdResolution: z.boolean().default(false),
   /** 0 favours latency, 1 quality. */
   quality: z.number().min(0).max(1).nullable().default(null),
   padding: z.enum(['automatic', 'always', 'off']).default('automatic'),
@@ -67,6 +69,9 @@ export interface PlayableFrame {
   data: Uint8Array;
 }
 
+const playerSchema = z.object({ decoder: z.string().max(80), codecs: codecSupportSchema });
+export type Player = z.infer<typeof playerSchema>;
+
 const frameAt = z.object({ id: z.int().min(0), atMs: z.number() });
 
 export const streamCommands = {
@@ -74,7 +79,7 @@ export const streamCommands = {
   'demo.start': z.object({ link: z.string().max(4096).optional() }),
   'demo.setLink': demoLinkSchema,
   /** The player can take frames, or has lost its decoder: it gets a keyframe next. */
-  'player.ready': z.object({ decoder: z.string().max(80), codecs: codecSupportSchema }),
+  'player.ready': playerSchema,
   /** The player is gone or hidden, so the host need not send. */
   'player.idle': z.object({}),
   /** Times are on the engine's clock. */
@@ -94,6 +99,4 @@ export interface StreamState {
 
 export interface StreamEvents {
   frame: PlayableFrame;
-  /** When a viewer session ends. */
-  summary: Summary;
 }

@@ -1,11 +1,13 @@
 // What each feature of the engine is given.
 import type { EventEmitter } from 'node:events';
 import type { CommandInput, CommandName, CommandResult, Events, State } from '../contract/messages';
-import type { Settings } from '../contract/settings';
+import type { Settings, SettingsPatch } from '../contract/settings';
 import type { HostSession, ViewerSession } from './session';
 
 export interface EngineHooks {
-  settings: [current: Settings, previous: Settings];
+  settings: [current: Settings, previous: Settings, patch: SettingsPatch];
+  state: [changes: Partial<State>];
+  closing: [];
   hostSession: [HostSession];
   viewerSession: [ViewerSession];
 }

@@ -2,7 +2,7 @@
 import type { EventEmitter } from 'node:events';
 import type { ZodType } from 'zod';
 import type { FrameRecord, SenderSample } from '../contract/stats';
-import type { PlayableFrame, StreamTerms } from '../contract/stream';
+import type { PlayableFrame, Player, StreamTerms } from '../contract/stream';
 import type { LinkEnd, PeerIdentity } from '../pairing/peer-link';
 import type { Lane } from '../transport/datagram';
 import type { VideoInfo, VideoPipeline } from './video/pipeline';
@@ -52,4 +52,8 @@ export interface ViewerSession extends Session {
   /** Turns a reading of the host's clock into ours. */
   fromHostClock(hostMs: number): number;
   requestKeyframe(): void;
+  /** Undefined while nobody is watching, which pauses the host. */
+  setPlayer(player: Player | undefined): void;
+  frameDecoded(id: number, atMs: number): void;
+  frameShown(id: number, atMs: number): void;
 }

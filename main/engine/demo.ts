@@ -1,0 +1,77 @@
+// "Try it on this PC": both ends in this engine, over a real connection and an emulated link.
+import { Alarm } from '../../native-bridge/alarm';
+import { nowMs } from '../../native-bridge/clock';
+import { UsageError } from '../contract/errors';
+import { openLocalLinks } from '../pairing/local-links';
+import type { PeerLink } from '../pairing/peer-link';
+import { Link } from '../sim/link';
+import { sliderChanges, slidersOf } from '../sim/route';
+import { loadRoute } from '../store/trace-file';
+import { WIRE_OVERHEAD_BYTES } from '../transport/wire';
+import type { Viewer } from './connection/viewing';
+import type { EngineContext, Feature } from './context';
+import { startHostSession } from './host-session';
+
+/** Packets that reach `end` pass through `link` first. */
+function behind(link: Link<Uint8Array>, end: PeerLink): PeerLink {
+  return {
+    peer: end.peer,
+    sendPacket: (packet) => end.sendPacket(packet),
+    sendMessage: (text) => end.sendMessage(text),
+    end: (how) => end.end(how),
+    listen(listener) {
+      const alarm = new Alarm('fine', () => {
+        link.poll(nowMs(), (packet) => listener.onPacket(packet));
+        alarm.set(link.nextDeadlineMs);
+      });
+      end.listen({
+        ...listener,
+        onPacket(packet) {
+          link.push(packet, packet.length + WIRE_OVERHEAD_BYTES, nowMs());
+          alarm.set(link.nextDeadlineMs);
+        },
+        onEnd(how) {
+          alarm.set(Infinity);
+          listener.onEnd(how);
+        },
+      });
+    },
+  };
+}
+
+export function startDemo(context: EngineContext, viewer: Viewer): Feature {
+  let links: Record<'down' | 'up', Link<Uint8Array>> | undefined;
+  let closed = false;
+
+  context.handle('demo.start', async ({ link }) => {
+    const route = await loadRoute(link);
+    const [hostEnd, viewerEnd] = await openLocalLinks();
+    if (closed) return hostEnd.end({ cause: 'left', message: 'Tightloop is closing.' });
+    const down = new Link<Uint8Array>(route.down, Math.random, nowMs());
+    const up = new Link<Uint8Array>(route.up, Math.random, nowMs());
+    const viewing = viewer.viewLocal('Demo', behind(down, viewerEnd));
+    const hosting = startHostSession(context, behind(up, hostEnd), { source: 'demo', demo: true });
+    links = { down, up };
+    context.publish({ demoLink: slidersOf(route) });
+    viewing.events.once('end', (how) => {
+      hosting.end(how);
+      if (links?.down !== down) return;
+      links = undefined;
+      context.publish({ demoLink: null });
+    });
+  });
+
+  context.handle('demo.setLink', (demoLink) => {
+    if (!links || !context.state.demoLink) throw new UsageError('The demo is not running.');
+    const changes = sliderChanges(context.state.demoLink, demoLink);
+    links.down.configure(changes.down, nowMs());
+    links.up.configure(changes.up, nowMs());
+    context.publish({ demoLink });
+  });
+
+  return {
+    close() {
+      closed = true;
+    },
+  };
+}

@@ -1,0 +1,64 @@
+// What `tightloop connect` and `tightloop demo` do, wherever the engine lives.
+import { nowMs } from '../../native-bridge/clock';
+import { Tally } from '../contract/metrics';
+import type { Summary } from '../contract/stats';
+import { DEFAULT_ALGORITHM } from '../contract/stream';
+import type { Engine } from './engine';
+
+export type RunPlan = { durationSeconds?: number } & (
+  | { kind: 'connect'; address: string; code?: string }
+  | { kind: 'demo'; link?: string }
+);
+
+/** Takes an event for `--json`, and the same for people. */
+export type Report = (event: { event: string }, text: string) => void;
+
+function describe({ latencyMs, ...summary }: Summary): string {
+  return [
+    `${summary.algorithm}, ${summary.seconds} s at ${summary.fps} fps`,
+    `Mbit/s   video ${summary.videoMbps}, padding ${summary.paddingMbps}, repair ${summary.repairMbps}`,
+    `Latency  p50 ${latencyMs.p50} ms, p95 ${latencyMs.p95} ms, p99 ${latencyMs.p99} ms`,
+    `Stalls   ${summary.stallPct100}% of frames over 100 ms, ${summary.stallPct200}% over 200 ms`,
+  ].join('\n');
+}
+
+/** Resolves when the time is up, the viewing ends or the engine closes. */
+export async function runViewer(engine: Engine, plan: RunPlan, report: Report): Promise<void> {
+  const tally = new Tally();
+  let algorithm = DEFAULT_ALGORITHM;
+  let firstFrameMs: number | undefined;
+  let timer: NodeJS.Timeout | undefined;
+
+  try {
+    await new Promise<void>((resolve, reject) => {
+      engine.hooks.once('closing', resolve);
+      engine.hooks.on('state', ({ viewing, terms }) => {
+        algorithm = terms?.algorithm ?? algorithm;
+        if (viewing?.phase === 'off') resolve();
+        if (viewing?.phase !== 'failed') return;
+        // A host that stops on purpose has ended the stream, not failed it.
+        if (viewing.reason === 'ended' && firstFrameMs !== undefined) resolve();
+        else reject(new Error(viewing.message));
+      });
+      engine.hooks.on('viewerSession', (session) => {
+        session.events.on('record', (record) => tally.addFrame(record));
+        session.events.on('sample', (sample) => firstFrameMs !== undefined && tally.addSample(sample));
+        session.frames.once('first', () => {
+          if (firstFrameMs !== undefined) return;
+          firstFrameMs = nowMs();
+          report({ event: 'streaming' }, 'Streaming.');
+          if (plan.durationSeconds) timer = setTimeout(resolve, plan.durationSeconds * 1000);
+        });
+      });
+      const started =
+        plan.kind === 'demo' ? engine.call('demo.start', plan) : engine.call('view.connect', plan);
+      started.catch(reject);
+    });
+  } finally {
+    clearTimeout(timer);
+    if (firstFrameMs !== undefined) {
+      const summary = tally.summary(algorithm, (nowMs() - firstFrameMs) / 1000);
+      report({ event: 'summary', ...summary }, describe(summary));
+    }
+  }
+}

@@ -1,0 +1,60 @@
+import { requireAlgorithm, findAlgorithm } from '../congestion/registry';
+import { messageOf, UsageError } from '../contract/errors';
+import { settingsSchema, type Settings, type SettingsPatch } from '../contract/settings';
+import { loadSettings, saveSettings } from '../store/settings-file';
+import type { EngineContext, Feature } from './context';
+
+/** A dragged slider makes one write, not one for each step. */
+const SAVE_DELAY_MS = 200;
+
+export function patched(settings: Settings, patch: SettingsPatch): Settings {
+  const sections = Object.keys(settings) as (keyof Settings)[];
+  const merged = sections.map((name) => [name, { ...settings[name], ...patch[name] }]);
+  const parsed = settingsSchema.safeParse(Object.fromEntries(merged));
+  if (!parsed.success) {
+    const [issue] = parsed.error.issues;
+    throw new UsageError(`The setting ${issue?.path.join('.')} is not valid: ${issue?.message}`);
+  }
+  if (patch.stream?.algorithm) requireAlgorithm(patch.stream.algorithm);
+  return parsed.data;
+}
+
+/** Keeps `state.settings`: what is stored, under the overrides, under what the user changes. */
+export function startSettings(context: EngineContext, overrides: SettingsPatch): Feature {
+  const warn = (text: string): void => context.emit('notice', { level: 'warning', text });
+  const loaded = loadSettings(context.dataDir);
+  let stored = loaded.settings;
+  let timer: NodeJS.Timeout | undefined;
+  let saving = Promise.resolve();
+
+  if (loaded.problem) warn(loaded.problem);
+  const { algorithm } = stored.stream;
+  if (algorithm !== null && !findAlgorithm(algorithm)) {
+    warn(`The settings name the algorithm "${algorithm}", which this version does not have.`);
+  }
+  context.publish({ settings: patched(stored, overrides) });
+
+  function save(): void {
+    clearTimeout(timer);
+    timer = undefined;
+    saving = saveSettings(context.dataDir, stored).catch((error: unknown) =>
+      warn(`Saving the settings: ${messageOf(error)}`),
+    );
+  }
+
+  context.handle('settings.update', (patch) => {
+    const previous = context.state.settings;
+    const settings = patched(previous, patch);
+    stored = patched(stored, patch);
+    timer ??= setTimeout(save, SAVE_DELAY_MS);
+    context.publish({ settings });
+    context.hooks.emit('settings', settings, previous, patch);
+  });
+
+  return {
+    close() {
+      if (timer) save();
+      return saving;
+    },
+  };
+}
