@@ -1,0 +1,52 @@
+import { Command, CommanderError } from 'commander';
+import { messageOf, UsageError } from '../contract/errors';
+import { addCommonFlags, report, type CommonFlags } from './command';
+import { registerHost } from './host';
+import { runShell } from './shell';
+import { registerViewers, windowFlag, type WindowFlags } from './view';
+
+const EXIT = { done: 0, failed: 1, usage: 2 };
+
+function buildProgram(): Command {
+  const program = new Command('tightloop')
+    .description('Remote play that stays playable when the network does not.\nWith no command, opens the app.')
+    .version(APP_VERSION)
+    .enablePositionalOptions()
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the usage.');
+  registerHost(program);
+  registerViewers(program);
+  return addCommonFlags(program)
+    .addOption(windowFlag(['electron', 'browser', 'url']))
+    .allowExcessArguments()
+    .hook('preSubcommand', (_program, command) => inheritFlags(program, command))
+    .action(async (flags: CommonFlags & WindowFlags<'electron' | 'browser' | 'url'>) => {
+      const [word] = program.args;
+      if (word !== undefined) {
+        throw new UsageError(`There is no command named "${word}". Add --help to see them all.`);
+      }
+      const launch = { window: flags.window, dataDir: flags.dataDir, overrides: {}, fullscreen: false };
+      await runShell(launch, (event, text) => report(flags, event, text));
+    });
+}
+
+/** `tightloop --json host` means what `tightloop host --json` does. */
+function inheritFlags(from: Command, to: Command): void {
+  for (const name of ['json', 'dataDir', 'window']) {
+    if (from.getOptionValueSource(name) === 'cli') to.setOptionValueWithSource(name, from.getOptionValue(name), 'cli');
+  }
+  to.hook('preSubcommand', inheritFlags);
+}
+
+/** Runs the command line, less the program's own name, and returns the exit status. */
+export async function runProgram(argv: string[]): Promise<number> {
+  try {
+    await buildProgram().parseAsync(argv, { from: 'user' });
+    return EXIT.done;
+  } catch (error) {
+    // Commander has already printed its own message.
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    process.stderr.write(`tightloop: ${messageOf(error)}\n`);
+    return error instanceof UsageError ? EXIT.usage : EXIT.failed;
+  }
+}

@@ -1,0 +1,72 @@
+// Flags that stand in for a setting during one run, and are not saved.
+import { InvalidArgumentError, type Command } from 'commander';
+import { ALGORITHMS } from '../congestion/registry';
+import { defaultSettings, type SettingsPatch } from '../contract/settings';
+import { streamSettings, type StreamSettings } from '../contract/stream';
+import { patched } from '../engine/settings';
+import { numberFlag } from './command';
+
+export interface SettingFlags {
+  algorithm?: string;
+  fps?: number;
+  maxBitrate?: number;
+  resolution?: StreamSettings['resolution'];
+  holdResolution?: boolean;
+  quality?: number;
+  padding?: StreamSettings['padding'];
+  encoder?: string;
+  port?: number;
+  bind?: string;
+  name?: string;
+  rendezvous?: string;
+  stun?: string;
+  turn?: string;
+  overlay?: boolean;
+  record?: boolean;
+}
+
+function parseResolution(text: string): StreamSettings['resolution'] {
+  const [, width, height] = /^\s*(\d+)\s*[x×]\s*(\d+)\s*$/i.exec(text) ?? [];
+  const size = streamSettings.shape.resolution.safeParse({ width: Number(width), height: Number(height) });
+  if (size.success) return size.data;
+  throw new InvalidArgumentError('Give a width and a height from 64 to 8192, such as 1280x720.');
+}
+
+export function addStreamFlags(command: Command): Command {
+  return command
+    .option('--algorithm <id>', ALGORITHMS.map(({ id }) => id).join(', '))
+    .option('--fps <n>', 'the most frames a second (60)', numberFlag(1, 240, { integer: true }))
+    .option('--max-bitrate <mbps>', 'the most Mbit/s of video (50)', numberFlag(0.2, 500))
+    .option('--resolution <WxH>', "the largest picture (the source's own)", parseResolution)
+    .option('--hold-resolution', 'keep it even when the link or a processor is too slow')
+    .option('--quality <share>', '0 favours latency, 1 quality (0.5)', numberFlag(0, 1))
+    .option('--padding <mode>', 'automatic, always or off');
+}
+
+export function addConnectionFlags(command: Command): Command {
+  return command
+    .option('--name <name>', 'what the other PC calls this one')
+    .option('--rendezvous <host[:port]>', 'a server that introduces PCs behind NATs')
+    .option('--stun <host[:port]>', 'a STUN server')
+    .option('--turn <host[:port]>', 'a TURN server; its user and password are settings');
+}
+
+function given<Values extends object>(values: Values): Partial<Values> {
+  const entries = Object.entries(values).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(entries) as Partial<Values>;
+}
+
+/** Throws a UsageError for a value that the settings would not take. */
+export function overridesOf(flags: SettingFlags): SettingsPatch {
+  const { algorithm, fps, maxBitrate, resolution, holdResolution, quality, padding } = flags;
+  const { port, bind, name, rendezvous, stun, turn } = flags;
+  const overrides = {
+    stream: given({ algorithm, fps, maxBitrateMbps: maxBitrate, resolution, holdResolution, quality, padding }),
+    video: given({ encoder: flags.encoder }),
+    connection: given({ port, bind, name, rendezvous, stun, turn }),
+    window: given({ overlay: flags.overlay }),
+    logs: given({ recordAlways: flags.record }),
+  };
+  patched(defaultSettings(), overrides);
+  return overrides;
+}

@@ -1,0 +1,111 @@
+// The real sender and receiver in virtual time, with frames of known bytes and a scriptable path.
+import { fixed } from '../../../main/congestion/fixed';
+import type { EncodedFrame } from '../../../main/contract/frames';
+import { seededRandom } from '../../../main/transport/random';
+import { Receiver, type ReceivedFrame } from '../../../main/transport/receiver';
+import { Sender } from '../../../main/transport/sender';
+import type { SenderTerms } from '../../../main/transport/sender-terms';
+
+export function frameOf(data: Uint8Array, nowMs: number, rest: Partial<EncodedFrame> = {}): EncodedFrame {
+  return {
+    data,
+    keyframe: false,
+    codec: 'h264',
+    width: 1280,
+    height: 720,
+    targetBps: 5e6,
+    captureMs: nowMs - 5,
+    convertedMs: nowMs - 3,
+    encodedMs: nowMs,
+    skipped: 0,
+    firstSkippedMs: 0,
+    still: false,
+    changedShare: 1,
+    ...rest,
+  };
+}
+
+/** Each returns the delays of the copies that arrive: none for a loss, two for a duplicate. */
+type Fate = (packet: Uint8Array, nowMs: number) => number[];
+
+export class Rig {
+  nowMs = 0;
+  down: Fate = () => [10];
+  up: Fate = () => [10];
+  viewerClock = (nowMs: number) => nowMs;
+  readonly sender: Sender;
+  readonly receiver: Receiver;
+  readonly pushed: EncodedFrame[] = [];
+  readonly received: (ReceivedFrame & { atMs: number })[] = [];
+  readonly sentDown: { packet: Uint8Array; atMs: number }[] = [];
+  private readonly random = seededRandom(7);
+  private flying: { atMs: number; deliver: () => void }[] = [];
+  private keyframesMade = -1;
+
+  constructor(terms: Partial<SenderTerms> = {}, viewerClock?: (nowMs: number) => number) {
+    this.viewerClock = viewerClock ?? this.viewerClock;
+    this.sender = new Sender({
+      nowMs: 0,
+      terms: { algorithm: fixed, maxVideoBps: 10e6, fps: 60, quality: 0.5, padding: 'automatic', ...terms },
+      random: this.random,
+      emit: (packet) => {
+        const copy = packet.slice();
+        this.sentDown.push({ packet: copy, atMs: this.nowMs });
+        this.carry(this.down(copy, this.nowMs), () => this.receiver.receive(copy, this.viewerMs));
+      },
+    });
+    this.receiver = new Receiver({
+      nowMs: this.viewerMs,
+      emit: (packet) => {
+        const copy = packet.slice();
+        this.carry(this.up(copy, this.nowMs), () => this.sender.receive(copy, this.nowMs));
+      },
+      onFrame: (frame) => {
+        this.received.push({ ...frame, atMs: this.nowMs });
+        this.receiver.frameDecoded(frame.id, this.viewerMs);
+      },
+    });
+  }
+
+  get viewerMs() {
+    return this.viewerClock(this.nowMs);
+  }
+
+  /** Encodes a frame as ordered, unless paused. */
+  push(sizeBytes: number) {
+    const { paused, keyframeRequests, targetBps } = this.sender.order;
+    if (paused) return;
+    const keyframe = keyframeRequests > this.keyframesMade;
+    this.keyframesMade = keyframeRequests;
+    const seed = this.random() * 251;
+    const data = new Uint8Array(sizeBytes).map((_, at) => seed + at * 7 + (at >> 8));
+    const frame = frameOf(data, this.nowMs, { keyframe, targetBps });
+    this.pushed.push(frame);
+    this.sender.pushFrame(frame, this.nowMs);
+  }
+
+  run(forMs: number) {
+    const endMs = this.nowMs + forMs;
+    while (this.nowMs < endMs) {
+      const senderMs = this.sender.poll(this.nowMs);
+      const viewerMs = this.nowMs + this.receiver.poll(this.viewerMs) - this.viewerMs;
+      const arrivalMs = this.flying.reduce((first, { atMs }) => Math.min(first, atMs), Infinity);
+      this.nowMs = Math.max(this.nowMs + 0.01, Math.min(endMs, senderMs, viewerMs, arrivalMs));
+      const due = this.flying.filter(({ atMs }) => atMs <= this.nowMs);
+      this.flying = this.flying.filter(({ atMs }) => atMs > this.nowMs);
+      due.forEach(({ deliver }) => deliver());
+    }
+  }
+
+  /** Without a size, frames follow the target. */
+  stream(frames: number, sizeBytes?: number) {
+    for (let frame = 0; frame < frames; frame++) {
+      this.push(sizeBytes ?? Math.round(this.sender.order.targetBps / 8 / 60));
+      this.run(1000 / 60);
+    }
+  }
+
+  private carry(delays: number[], deliver: () => void) {
+    for (const delayMs of delays) this.flying.push({ atMs: this.nowMs + delayMs, deliver });
+  }
+}
