@@ -3,14 +3,21 @@ import { formatEndpoint } from '../contract/address';
 import type { SharingOn } from '../contract/connection';
 import type { Engine } from '../engine/engine';
 import { addCommand, numberFlag, report, type CommonFlags } from './command';
-import { addConnectionFlags, addStreamFlags, overridesOf, type SettingFlags } from './setting-flags';
+import {
+  addConnectionFlags,
+  addStreamFlags,
+  overridesOf,
+  type SettingFlags,
+} from './setting-flags';
 import { withEngine } from './windowless';
 
 type HostFlags = CommonFlags & SettingFlags & { source: string };
 
 function announce(flags: HostFlags, sharing: SharingOn, before: SharingOn | undefined): void {
   const { port, code, id, addresses, viewer, rendezvous } = sharing;
-  const codeText = code ? `Code: ${code}` : 'Too many wrong codes. Start sharing again to pair another PC.';
+  const codeText = code
+    ? `Code: ${code}`
+    : 'Too many wrong codes. Start sharing again to pair another PC.';
   if (!before) {
     const where = addresses.map((host) => formatEndpoint({ host, port })).join(', ');
     const text = `Sharing at ${where} (id ${id}). Ctrl-C stops.\n${codeText}`;
@@ -19,12 +26,14 @@ function announce(flags: HostFlags, sharing: SharingOn, before: SharingOn | unde
 
   if (viewer !== (before?.viewer ?? null)) {
     // As JSON, so that a name cannot put control characters on the terminal.
-    const text = viewer === null ? 'The viewer has left.' : `${JSON.stringify(viewer)} is connected.`;
+    const text =
+      viewer === null ? 'The viewer has left.' : `${JSON.stringify(viewer)} is connected.`;
     report(flags, { event: 'viewer', name: viewer }, text);
   }
   if (rendezvous && rendezvous.phase !== 'connecting') {
     if (JSON.stringify(rendezvous) === JSON.stringify(before?.rendezvous)) return;
-    const text = rendezvous.phase === 'online' ? `From anywhere: ${rendezvous.address}` : rendezvous.message;
+    const text =
+      rendezvous.phase === 'online' ? `From anywhere: ${rendezvous.address}` : rendezvous.message;
     report(flags, { event: 'rendezvous', ...rendezvous }, text);
   }
 }
@@ -46,7 +55,11 @@ function share(engine: Engine, flags: HostFlags): Promise<void> {
 
 export function registerHost(program: Command): void {
   const command = addCommand(program, 'host', 'share this PC, with no window')
-    .option('--port <n>', 'TCP and UDP; 0 picks one (47800)', numberFlag(0, 65535, { integer: true }))
+    .option(
+      '--port <n>',
+      'TCP and UDP; 0 picks one (47800)',
+      numberFlag(0, 65535, { integer: true }),
+    )
     .option('--bind <address>', 'listen on this address only')
     .option('--source <source>', 'screen, demo or a video file', 'screen')
     .option('--encoder <name>', 'one that `tightloop doctor` lists (the best that works)');

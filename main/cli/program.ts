@@ -9,7 +9,9 @@ const EXIT = { done: 0, failed: 1, usage: 2 };
 
 function buildProgram(): Command {
   const program = new Command('tightloop')
-    .description('Remote play that stays playable when the network does not.\nWith no command, opens the app.')
+    .description(
+      'Remote play that stays playable when the network does not.\nWith no command, opens the app.',
+    )
     .version(APP_VERSION)
     .enablePositionalOptions()
     .exitOverride()
@@ -25,7 +27,12 @@ function buildProgram(): Command {
       if (word !== undefined) {
         throw new UsageError(`There is no command named "${word}". Add --help to see them all.`);
       }
-      const launch = { window: flags.window, dataDir: flags.dataDir, overrides: {}, fullscreen: false };
+      const launch = {
+        window: flags.window,
+        dataDir: flags.dataDir,
+        overrides: {},
+        fullscreen: false,
+      };
       await runShell(launch, (event, text) => report(flags, event, text));
     });
 }
@@ -33,7 +40,8 @@ function buildProgram(): Command {
 /** `tightloop --json host` means what `tightloop host --json` does. */
 function inheritFlags(from: Command, to: Command): void {
   for (const name of ['json', 'dataDir', 'window']) {
-    if (from.getOptionValueSource(name) === 'cli') to.setOptionValueWithSource(name, from.getOptionValue(name), 'cli');
+    if (from.getOptionValueSource(name) === 'cli')
+      to.setOptionValueWithSource(name, from.getOptionValue(name), 'cli');
   }
   to.hook('preSubcommand', inheritFlags);
 }

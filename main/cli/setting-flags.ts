@@ -4,6 +4,7 @@ import { ALGORITHMS } from '../congestion/registry';
 import { defaultSettings, type SettingsPatch } from '../contract/settings';
 import { streamSettings, type StreamSettings } from '../contract/stream';
 import { patched } from '../engine/settings';
+import { checkEncoderName } from '../engine/video/open-pipeline';
 import { numberFlag } from './command';
 
 export interface SettingFlags {
@@ -27,7 +28,10 @@ export interface SettingFlags {
 
 function parseResolution(text: string): StreamSettings['resolution'] {
   const [, width, height] = /^\s*(\d+)\s*[x×]\s*(\d+)\s*$/i.exec(text) ?? [];
-  const size = streamSettings.shape.resolution.safeParse({ width: Number(width), height: Number(height) });
+  const size = streamSettings.shape.resolution.safeParse({
+    width: Number(width),
+    height: Number(height),
+  });
   if (size.success) return size.data;
   throw new InvalidArgumentError('Give a width and a height from 64 to 8192, such as 1280x720.');
 }
@@ -60,8 +64,17 @@ function given<Values extends object>(values: Values): Partial<Values> {
 export function overridesOf(flags: SettingFlags): SettingsPatch {
   const { algorithm, fps, maxBitrate, resolution, holdResolution, quality, padding } = flags;
   const { port, bind, name, rendezvous, stun, turn } = flags;
+  if (flags.encoder !== undefined) checkEncoderName(flags.encoder);
   const overrides = {
-    stream: given({ algorithm, fps, maxBitrateMbps: maxBitrate, resolution, holdResolution, quality, padding }),
+    stream: given({
+      algorithm,
+      fps,
+      maxBitrateMbps: maxBitrate,
+      resolution,
+      holdResolution,
+      quality,
+      padding,
+    }),
     video: given({ encoder: flags.encoder }),
     connection: given({ port, bind, name, rendezvous, stun, turn }),
     window: given({ overlay: flags.overlay }),

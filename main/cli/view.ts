@@ -5,7 +5,12 @@ import { runViewer, type Report, type RunPlan } from '../engine/run';
 import { PRESETS } from '../sim/presets';
 import { loadRoute } from '../store/trace-file';
 import { addCommand, numberFlag, report, type CommonFlags } from './command';
-import { addConnectionFlags, addStreamFlags, overridesOf, type SettingFlags } from './setting-flags';
+import {
+  addConnectionFlags,
+  addStreamFlags,
+  overridesOf,
+  type SettingFlags,
+} from './setting-flags';
 import { runShell } from './shell';
 import { withEngine } from './windowless';
 
@@ -16,7 +21,9 @@ export interface WindowFlags<Choice extends Window = Window> {
   window?: Choice;
 }
 
-type ViewFlags = CommonFlags & SettingFlags & WindowFlags & { duration?: number; fullscreen?: boolean };
+type ViewFlags = CommonFlags &
+  SettingFlags &
+  WindowFlags & { duration?: number; fullscreen?: boolean };
 
 export function windowFlag(choices: readonly Window[]): Option {
   const none = choices.includes('none') ? '; none decodes and reports, with no page' : '';
@@ -39,15 +46,18 @@ async function view(flags: ViewFlags, source: RunPlan): Promise<void> {
   const overrides = overridesOf(flags);
   const print: Report = (event, text) => report(flags, event, text);
   if (window !== 'none') return runShell({ window, dataDir, overrides, fullscreen, run }, print);
-  await withEngine(flags, overrides, (engine) => playHeadless(engine, () => runViewer(engine, run, print)));
+  await withEngine(flags, overrides, (engine) =>
+    playHeadless(engine, () => runViewer(engine, run, print)),
+  );
 }
 
 export function registerViewers(program: Command): void {
   const connect = addCommand(program, 'connect', 'view and control a host')
     .argument('<host>', "HOST[:PORT], a host's id, or ID@RENDEZVOUS")
     .option('--code <code>', 'the code that the host shows; first time only');
-  addConnectionFlags(addViewFlags(connect)).action((address: string, flags: ViewFlags & { code?: string }) =>
-    view(flags, { kind: 'connect', address, code: flags.code }),
+  addConnectionFlags(addViewFlags(connect)).action(
+    (address: string, flags: ViewFlags & { code?: string }) =>
+      view(flags, { kind: 'connect', address, code: flags.code }),
   );
 
   const demo = addCommand(program, 'demo', 'both ends on this PC, over an emulated link')

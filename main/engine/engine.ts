@@ -37,7 +37,10 @@ export interface Engine {
   readonly hooks: EventEmitter<EngineHooks>;
   /** For a page, or whatever stands in for one. It is sent the whole state at once. */
   attach(send: Send): { receive(raw: unknown): void; detach(): void };
-  call<Name extends CommandName>(name: Name, input: CommandInput<Name>): Promise<CommandResult<Name>>;
+  call<Name extends CommandName>(
+    name: Name,
+    input: CommandInput<Name>,
+  ): Promise<CommandResult<Name>>;
   close(): Promise<void>;
 }
 
@@ -100,7 +103,8 @@ export function createEngine({ dataDir, overrides = {} }: EngineOptions): Engine
     } catch (error) {
       const text = messageOf(error);
       if (!pages.has(send)) return;
-      if (id === undefined) send({ kind: 'event', name: 'notice', payload: { level: 'error', text } });
+      if (id === undefined)
+        send({ kind: 'event', name: 'notice', payload: { level: 'error', text } });
       else send({ kind: 'failure', id, message: text });
     }
   }

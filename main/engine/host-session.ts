@@ -54,13 +54,18 @@ class Hosting extends BaseSession implements HostSession {
       onRecord: (record) => this.events.emit('record', record),
       onKeyframeNeeded: (cause) => this.events.emit('mark', { kind: 'keyframeRequest', cause }),
     });
-    this.video = openVideoPipeline(source, {
-      ...this.shape,
-      encoder: video.encoder,
-      codecs: ['h264'],
-      monitor: null,
-      drawCursor: true,
-    });
+    this.video = openVideoPipeline(
+      source,
+      {
+        ...this.shape,
+        encoder: video.encoder,
+        codecs: ['h264'],
+        monitor: null,
+        drawCursor: true,
+        fullChroma: video.fullChroma,
+      },
+      { dataDir: context.dataDir },
+    );
     this.video.events
       .on('frame', (frame) => this.takeFrame(frame))
       .on('info', (info) => this.takeInfo(info))
@@ -168,14 +173,19 @@ class Hosting extends BaseSession implements HostSession {
       sender.sendDatagram('status', encodeSample(sample), now);
       this.events.emit('sample', sample);
     }
-    if (governor.update(sender.order.targetBps, terms.fps, !terms.holdResolution, now)) this.applyTerms();
+    if (governor.update(sender.order.targetBps, terms.fps, !terms.holdResolution, now))
+      this.applyTerms();
     this.alarm.set(sender.poll(now));
     const held = !this.watched || governor.mustWait(sender.undecodedFrames, now);
     this.video.steer(held ? { ...sender.order, paused: true } : sender.order);
   }
 }
 
-export function startHostSession(context: EngineContext, link: PeerLink, options: HostOptions): HostSession {
+export function startHostSession(
+  context: EngineContext,
+  link: PeerLink,
+  options: HostOptions,
+): HostSession {
   const session = new Hosting(context, link, options);
   context.hooks.emit('hostSession', session);
   session.start();

@@ -6,8 +6,7 @@ import { DEFAULT_ALGORITHM } from '../contract/stream';
 import type { Engine } from './engine';
 
 export type RunPlan = { durationSeconds?: number } & (
-  | { kind: 'connect'; address: string; code?: string }
-  | { kind: 'demo'; link?: string }
+  { kind: 'connect'; address: string; code?: string } | { kind: 'demo'; link?: string }
 );
 
 /** Takes an event for `--json`, and the same for people. */
@@ -42,7 +41,10 @@ export async function runViewer(engine: Engine, plan: RunPlan, report: Report): 
       });
       engine.hooks.on('viewerSession', (session) => {
         session.events.on('record', (record) => tally.addFrame(record));
-        session.events.on('sample', (sample) => firstFrameMs !== undefined && tally.addSample(sample));
+        session.events.on(
+          'sample',
+          (sample) => firstFrameMs !== undefined && tally.addSample(sample),
+        );
         session.frames.once('first', () => {
           if (firstFrameMs !== undefined) return;
           firstFrameMs = nowMs();

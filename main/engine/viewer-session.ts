@@ -39,7 +39,10 @@ class Viewing extends BaseSession implements ViewerSession {
       onFrame: (frame) => this.takeFrame(frame),
       onDatagram: this.takeDatagram,
     });
-    this.ticker = setInterval(() => context.publish({ stats: this.stats.read(nowMs()) }), STATS_EVERY_MS);
+    this.ticker = setInterval(
+      () => context.publish({ stats: this.stats.read(nowMs()) }),
+      STATS_EVERY_MS,
+    );
     this.onDatagram('status', (bytes) => {
       const sample = decodeSample(bytes);
       sample.atMs = this.fromHostClock(sample.atMs);
@@ -75,7 +78,8 @@ class Viewing extends BaseSession implements ViewerSession {
   }
 
   setPlayer(player: Player | undefined): void {
-    if (player && this.shownAny) this.events.emit('mark', { kind: 'keyframeRequest', cause: 'decoder' });
+    if (player && this.shownAny)
+      this.events.emit('mark', { kind: 'keyframeRequest', cause: 'decoder' });
     this.player = player;
     this.undecodedFrames = 0;
     if (this.phase === 'running') this.sendMessage('player', { codecs: player?.codecs ?? [] });
@@ -118,7 +122,8 @@ class Viewing extends BaseSession implements ViewerSession {
 
   private takeFrame(frame: ReceivedFrame): void {
     if (!this.player) return;
-    if (!frame.keyframe && ++this.undecodedFrames > MAX_UNDECODED_FRAMES) return this.requestKeyframe();
+    if (!frame.keyframe && ++this.undecodedFrames > MAX_UNDECODED_FRAMES)
+      return this.requestKeyframe();
     if (frame.keyframe) this.undecodedFrames = 0;
     const { id, keyframe, codec, width, height, captureMs, data } = frame;
     Object.assign(this.stats.described, { width, height });

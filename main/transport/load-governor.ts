@@ -27,7 +27,13 @@ const MAX_STEP_UP_AFTER_MS = 64_000;
 const REGRET_MS = 20_000;
 
 type Period = Record<'startMs' | 'frames' | 'bits' | 'workMs' | 'backlog', number>;
-const emptyPeriod = (startMs: number): Period => ({ startMs, frames: 0, bits: 0, workMs: 0, backlog: 0 });
+const emptyPeriod = (startMs: number): Period => ({
+  startMs,
+  frames: 0,
+  bits: 0,
+  workMs: 0,
+  backlog: 0,
+});
 
 export class LoadGovernor {
   capBps = Infinity;
@@ -76,7 +82,8 @@ export class LoadGovernor {
     const overloaded = workShare > OVERLOADED_SHARE || meanBacklog > OVERLOADED_BACKLOG;
     const leastBps = LEAST_CAPPED_DEPTH * pixelRate;
     const cornered = overloaded && this.capBps <= leastBps;
-    if (overloaded) this.capBps = Math.max(leastBps, CAP_DECREASE * Math.min(this.capBps, videoBps));
+    if (overloaded)
+      this.capBps = Math.max(leastBps, CAP_DECREASE * Math.min(this.capBps, videoBps));
     else if (workShare < COMFORTABLE_SHARE && meanBacklog < COMFORTABLE_BACKLOG) {
       this.capBps = this.capBps > 2 * linkBps ? Infinity : this.capBps * CAP_INCREASE;
     }
@@ -99,7 +106,9 @@ export class LoadGovernor {
     this.upSinceMs = up ? Math.min(this.upSinceMs, nowMs) : Infinity;
     if (nowMs - this.downSinceMs >= STEP_DOWN_AFTER_MS && this.step < SCALES.length - 1) {
       const regretted = nowMs - this.steppedUpMs < REGRET_MS;
-      this.patienceMs = regretted ? Math.min(2 * this.patienceMs, MAX_STEP_UP_AFTER_MS) : STEP_UP_AFTER_MS;
+      this.patienceMs = regretted
+        ? Math.min(2 * this.patienceMs, MAX_STEP_UP_AFTER_MS)
+        : STEP_UP_AFTER_MS;
       this.step++;
       this.downSinceMs = Infinity;
     } else if (nowMs - this.upSinceMs >= this.patienceMs && this.step > 0) {

@@ -91,7 +91,11 @@ export abstract class BaseSession implements Session {
     }
   }
 
-  private readonly onSettings = (settings: Settings, _previous: Settings, patch: SettingsPatch): void => {
+  private readonly onSettings = (
+    settings: Settings,
+    _previous: Settings,
+    patch: SettingsPatch,
+  ): void => {
     if (patch.stream) this.takeSettings(settings, Object.keys(patch.stream));
   };
 

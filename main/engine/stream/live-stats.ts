@@ -56,7 +56,10 @@ export class LiveStats {
 }
 
 function latencyOf(records: FrameRecord[], share: number): number {
-  return percentile(records.flatMap(({ latencyMs }) => latencyMs ?? []), share);
+  return percentile(
+    records.flatMap(({ latencyMs }) => latencyMs ?? []),
+    share,
+  );
 }
 
 function stagesOf(records: FrameRecord[], share: number): StageTimes {

@@ -19,7 +19,10 @@ export const playerSchema = z.object({
 });
 
 /** From the host. */
-export const termsSchema = streamSettings.extend({ algorithm: name, quality: z.number().min(0).max(1) });
+export const termsSchema = streamSettings.extend({
+  algorithm: name,
+  quality: z.number().min(0).max(1),
+});
 export const encoderSchema = z.object({
   encoder: z.string().max(200),
   note: z.string().max(1000).optional(),

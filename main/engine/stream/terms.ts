@@ -34,14 +34,18 @@ export class Negotiation {
     const [ours, theirs] = [host.resolution, viewer.resolution];
     const [firstParameters, secondParameters] = this.byPrecedence('parameters');
     return {
-      algorithm: this.byPrecedence('algorithm').find((id) => id && findAlgorithm(id)) ?? DEFAULT_ALGORITHM,
+      algorithm:
+        this.byPrecedence('algorithm').find((id) => id && findAlgorithm(id)) ?? DEFAULT_ALGORITHM,
       quality: this.byPrecedence('quality').find((value) => value !== null) ?? DEFAULT_QUALITY,
       parameters: { ...secondParameters, ...firstParameters },
       maxBitrateMbps: Math.min(host.maxBitrateMbps, viewer.maxBitrateMbps),
       fps: Math.min(host.fps, viewer.fps),
       resolution:
         ours && theirs
-          ? { width: Math.min(ours.width, theirs.width), height: Math.min(ours.height, theirs.height) }
+          ? {
+              width: Math.min(ours.width, theirs.width),
+              height: Math.min(ours.height, theirs.height),
+            }
           : (ours ?? theirs),
       holdResolution: host.holdResolution || viewer.holdResolution,
       // Either end may be the one on a metered link.

@@ -38,18 +38,25 @@ describe('delivery', () => {
   it('passes on only exact frames whose references it has, whatever the path does', () => {
     const ratio = (max: number) => fc.double({ min: 0, max, noNaN: true });
     fc.assert(
-      fc.property(fc.nat(), ratio(0.3), ratio(30), fc.integer({ min: 1, max: 70_000 }), (seed, loss, jitterMs, size) => {
-        const random = seededRandom(seed);
-        const rig = new Rig({ maxVideoBps: 40e6 });
-        const delay = () => 5 + random() * jitterMs;
-        rig.down = rig.up = () => (random() < loss ? [] : random() < 0.05 ? [delay(), delay()] : [delay()]);
-        rig.stream(30, size);
-        rig.down = rig.up = () => [5];
-        rig.stream(40, size);
-        rig.run(500);
-        expectDecodable(rig);
-        expect(rig.received.at(-1)!.id).toBe(rig.pushed.length);
-      }),
+      fc.property(
+        fc.nat(),
+        ratio(0.3),
+        ratio(30),
+        fc.integer({ min: 1, max: 70_000 }),
+        (seed, loss, jitterMs, size) => {
+          const random = seededRandom(seed);
+          const rig = new Rig({ maxVideoBps: 40e6 });
+          const delay = () => 5 + random() * jitterMs;
+          rig.down = rig.up = () =>
+            random() < loss ? [] : random() < 0.05 ? [delay(), delay()] : [delay()];
+          rig.stream(30, size);
+          rig.down = rig.up = () => [5];
+          rig.stream(40, size);
+          rig.run(500);
+          expectDecodable(rig);
+          expect(rig.received.at(-1)!.id).toBe(rig.pushed.length);
+        },
+      ),
       { seed: 1, numRuns: 25 },
     );
   });

@@ -5,11 +5,18 @@ import { FrameLedger } from '../../../main/transport/frame-ledger';
 import { frameOf } from './rig';
 
 it('takes percentiles by nearest rank', () => {
-  expect([0, 0.5, 0.95].map((share) => percentile([40, 10, 100, 20], share))).toEqual([10, 20, 100]);
+  expect([0, 0.5, 0.95].map((share) => percentile([40, 10, 100, 20], share))).toEqual([
+    10, 20, 100,
+  ]);
 });
 
 it('charges a frame that is not shown the wait for the next', () => {
-  const frames = [{ captureMs: 0, shownMs: 20 }, { captureMs: 10 }, { captureMs: 20, shownMs: 150 }, { captureMs: 30 }];
+  const frames = [
+    { captureMs: 0, shownMs: 20 },
+    { captureMs: 10 },
+    { captureMs: 20, shownMs: 150 },
+    { captureMs: 30 },
+  ];
   expect(frameLatencies(frames, 200)).toEqual([20, 140, 130, 170]);
 });
 
@@ -38,7 +45,10 @@ it('records lost, skipped and superseded frames, and stages that add up', () => 
   const records: FrameRecord[] = [];
   const ledger = new FrameLedger((record) => records.push(record));
   const receive = (id: number, captureIndex: number, captureMs: number, rest = {}) => {
-    const frame = frameOf(new Uint8Array(10), captureMs + 5, { firstSkippedMs: captureMs, ...rest });
+    const frame = frameOf(new Uint8Array(10), captureMs + 5, {
+      firstSkippedMs: captureMs,
+      ...rest,
+    });
     const times = { sentMs: captureMs + 9, completeMs: captureMs + 19 };
     ledger.received({ ...frame, ...times, id, captureIndex, lostPackets: 0 }, times.completeMs);
     ledger.decoded(id, captureMs + 22);
@@ -56,5 +66,12 @@ it('records lost, skipped and superseded frames, and stages that add up', () => 
     ['superseded', 40, 40],
     ['shown', 50, 30],
   ]);
-  expect(records[0]!.stagesMs).toEqual({ capture: 2, encode: 3, pacer: 4, network: 10, decode: 3, display: 8 });
+  expect(records[0]!.stagesMs).toEqual({
+    capture: 2,
+    encode: 3,
+    pacer: 4,
+    network: 10,
+    decode: 3,
+    display: 8,
+  });
 });

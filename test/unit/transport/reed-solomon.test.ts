@@ -10,7 +10,11 @@ it('multiplies in GF(2^8) with the polynomial 0x11d', () => {
 });
 
 it('rebuilds any lost shards from as many repair shards of any rows', () => {
-  const shards = fc.array(fc.uint8Array({ minLength: 9, maxLength: 9 }), { minLength: 1, maxLength: 48, size: 'max' });
+  const shards = fc.array(fc.uint8Array({ minLength: 9, maxLength: 9 }), {
+    minLength: 1,
+    maxLength: 48,
+    size: 'max',
+  });
   const cases = shards.chain((data) =>
     fc.tuple(
       fc.constant(data),
@@ -20,9 +24,13 @@ it('rebuilds any lost shards from as many repair shards of any rows', () => {
   );
   fc.assert(
     fc.property(cases, ([data, missing, rows]) => {
-      const repairs = rows.slice(0, missing.length).map((row) => ({ row, bytes: new Uint8Array(9) }));
+      const repairs = rows
+        .slice(0, missing.length)
+        .map((row) => ({ row, bytes: new Uint8Array(9) }));
       for (const { row, bytes } of repairs) makeRepair(data, row, bytes);
-      const damaged = data.map((shard, column) => (missing.includes(column) ? new Uint8Array(9) : shard.slice()));
+      const damaged = data.map((shard, column) =>
+        missing.includes(column) ? new Uint8Array(9) : shard.slice(),
+      );
       recover(damaged, missing, repairs);
       expect(damaged).toEqual(data);
     }),

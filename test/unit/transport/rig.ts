@@ -6,7 +6,11 @@ import { Receiver, type ReceivedFrame } from '../../../main/transport/receiver';
 import { Sender } from '../../../main/transport/sender';
 import type { SenderTerms } from '../../../main/transport/sender-terms';
 
-export function frameOf(data: Uint8Array, nowMs: number, rest: Partial<EncodedFrame> = {}): EncodedFrame {
+export function frameOf(
+  data: Uint8Array,
+  nowMs: number,
+  rest: Partial<EncodedFrame> = {},
+): EncodedFrame {
   return {
     data,
     keyframe: false,
@@ -46,7 +50,14 @@ export class Rig {
     this.viewerClock = viewerClock ?? this.viewerClock;
     this.sender = new Sender({
       nowMs: 0,
-      terms: { algorithm: fixed, maxVideoBps: 10e6, fps: 60, quality: 0.5, padding: 'automatic', ...terms },
+      terms: {
+        algorithm: fixed,
+        maxVideoBps: 10e6,
+        fps: 60,
+        quality: 0.5,
+        padding: 'automatic',
+        ...terms,
+      },
       random: this.random,
       emit: (packet) => {
         const copy = packet.slice();

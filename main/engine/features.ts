@@ -1,0 +1,12 @@
+import { startSharing } from './connection/sharing';
+import { startViewing } from './connection/viewing';
+import type { EngineContext, Feature } from './context';
+import { startDemo } from './demo';
+import { startPlayback } from './stream/playback';
+
+/** They are closed in reverse, so those that follow sessions come before those that start them. */
+export function startFeatures(context: EngineContext): Feature[] {
+  const followers = [startPlayback(context)];
+  const viewer = startViewing(context);
+  return [...followers, startSharing(context), viewer, startDemo(context, viewer)];
+}
