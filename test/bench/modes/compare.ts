@@ -1,0 +1,127 @@
+import { ratio, spreadOf, type Target } from '../analysis/verdict';
+import { routeOf } from '../links';
+import { LINKS, seeds, type LinkName, type Options } from '../options';
+import { number, print, printFigures, table, withSpread, type Figure } from '../output';
+import { tightloop } from '../systems/tightloop';
+import { webrtc } from '../systems/webrtc';
+import { runTrial, type Trial } from '../trial';
+import type { Mode } from './mode';
+
+type Result = ReturnType<typeof resultOf>;
+type Pair = Record<string, Result>;
+
+const resultOf = (trial: Trial) => ({
+  ...trial.figures,
+  ...trial.scorePictures(),
+  own: trial.own.summary,
+  wholeSession: trial.wholeSession,
+  sending: trial.own.sending,
+});
+
+const COLUMNS: Record<string, (result: Result) => number | undefined> = {
+  fps: (result) => result.fps,
+  'p50, ms': (result) => result.latencyMs.p50,
+  'p95, ms': (result) => result.latencyMs.p95,
+  'p99, ms': (result) => result.latencyMs.p99,
+  'over 100 ms, %': (result) => result.stallPct100,
+  'over 200 ms, %': (result) => result.stallPct200,
+  'PSNR, dB': (result) => result.psnrDb,
+  'PSNR, colours matched, dB': (result) => result.matchedPsnrDb,
+  'on the wire, Mbit/s': (result) => result.wireMbps,
+  'host CPU, % of a core': (result) => result.cpu.host,
+  'viewer CPU, % of a core': (result) => result.cpu.viewer,
+  'rig CPU, % of a core': (result) => result.cpu.rig,
+  'other CPU, % of a core': (result) => result.cpu.other,
+  'own p50 with warm-up, ms': (result) => result.own?.latencyMs.p50,
+  "  the barcode's": (result) => result.own && result.wholeSession.latencyMs.p50,
+  'own p95 with warm-up, ms': (result) => result.own?.latencyMs.p95,
+  "  the barcode's ": (result) => result.own && result.wholeSession.latencyMs.p95,
+};
+
+const against = (valueIn: (result: Result) => number) => (pair: Pair) =>
+  ratio(valueIn(pair.tightloop!), valueIn(pair.webrtc!));
+const above = (valueIn: (result: Result) => number) => (pair: Pair) =>
+  valueIn(pair.tightloop!) - valueIn(pair.webrtc!);
+
+const p95 = (limit: number): Figure<Pair> => [
+  "p95, times the peer's",
+  against((result) => result.latencyMs.p95),
+  ['at most', limit],
+];
+const stalls = (limit: number): Figure<Pair> => [
+  'over 100 ms, %',
+  (pair) => pair.tightloop!.stallPct100,
+  ['under', limit],
+];
+const WITHIN_1_DB: Target = ['at least', -1];
+const SHARPNESS: Figure<Pair>[] = [
+  ["PSNR, dB above the peer's", above((result) => result.psnrDb), WITHIN_1_DB],
+  ['  with colours matched', above((result) => result.matchedPsnrDb), WITHIN_1_DB],
+];
+
+const TARGETS: Record<LinkName, Figure<Pair>[]> = {
+  lan: [
+    p95(0.6),
+    ["p50, times the peer's", against((result) => result.latencyMs.p50), ['at most', 1]],
+    ['fps', (pair) => pair.tightloop!.fps, ['at least', 55]],
+    stalls(1),
+  ],
+  drop: [p95(0.4), stalls(3)],
+  lossy: [p95(0.5), stalls(2)],
+  lte: [
+    p95(0.6),
+    ["over 100 ms, times the peer's", against((result) => result.stallPct100), ['under', 0.5]],
+  ],
+};
+
+function describeRun({ fps, latencyMs, stallPct100, psnrDb, wireMbps, cpu }: Result) {
+  const percentiles = Object.values(latencyMs).map(number).join(' / ');
+  return (
+    `${number(fps)} fps, ${percentiles} ms, ${number(stallPct100)}% over 100 ms, ` +
+    `${number(psnrDb)} dB, ${number(wireMbps)} Mbit/s, CPU ${Math.round(cpu.host)} + ${Math.round(cpu.viewer)}%`
+  );
+}
+
+function printLink(options: Options, link: LinkName, pairs: Pair[]) {
+  const compared = options.systems.length === 2;
+  const rows = Object.entries(COLUMNS).map(([name, valueIn]) => {
+    const cell = (values: (number | undefined)[]) =>
+      values.every(Number.isFinite) ? withSpread(spreadOf(values as number[])) : '';
+    const values = (system: string) => pairs.map((pair) => valueIn(pair[system]!));
+    const cells = options.systems.map((system) => cell(values(system)));
+    if (!compared || name.endsWith('dB')) return [name, ...cells];
+    return [name, ...cells, cell(pairs.map(against((result) => valueIn(result) ?? NaN)))];
+  });
+  const head = ['', ...options.systems, ...(compared ? ['ratio'] : [])];
+  const title = `${link}: median of ${pairs.length}, with the lowest and highest`;
+  if (!options.json)
+    console.log(`\n${title}\n${table([head, ...rows.filter((row) => row[1] || row[2])])}`);
+  if (compared) printFigures(options, `${link}: targets`, pairs, [...TARGETS[link], ...SHARPNESS]);
+}
+
+export const compare: Mode = {
+  about: "Tightloop against Chromium's WebRTC, screen to screen, on four links",
+  async run(options, rig) {
+    const links = options.links ?? LINKS;
+    // A missing trace should stop the benchmark now, not ten minutes in.
+    for (const link of links) await routeOf(link, options, options.seed);
+    const systems = options.systems.map((name) => ({ tightloop, webrtc })[name](options));
+    const results = new Map(links.map((link) => [link, [] as Pair[]]));
+    for (const seed of seeds(options, 5)) {
+      for (const link of links) {
+        const route = await routeOf(link, options, seed);
+        const pair: Pair = {};
+        // They take turns to go first, so that neither always gets the warmer machine.
+        for (const system of seed % 2 === 1 ? systems : systems.toReversed()) {
+          const plan = { label: link, system, route, seed, seconds: options.seconds ?? 12 };
+          const result = resultOf(await runTrial(await rig(), options, plan));
+          pair[system.name] = result;
+          const text = `${link.padEnd(6)}${seed}  ${system.name.padEnd(10)}${describeRun(result)}`;
+          print(options, 'run', { link, system: system.name, seed, ...result }, text);
+        }
+        results.get(link)!.push(pair);
+      }
+    }
+    for (const [link, pairs] of results) printLink(options, link, pairs);
+  },
+};

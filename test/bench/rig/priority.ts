@@ -1,0 +1,11 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { getPriority } from 'node:os';
+
+/**
+ * Linux shares the CPU between sessions first, and each program here has its own. This carries the
+ * benchmark's `nice` over to one, so that a run on a busy machine can be put ahead of other work.
+ */
+export function passOnPriority(pid: number) {
+  const file = `/proc/${pid}/autogroup`;
+  if (getPriority() < 0 && existsSync(file)) writeFileSync(file, String(getPriority()));
+}

@@ -1,0 +1,55 @@
+// The built command, run as a user would run it.
+import { mkdtempSync } from 'node:fs';
+import path from 'node:path';
+import { undoOnExit } from '../../network/cleanup';
+import { runTightloop } from '../../programs';
+import type { Options } from '../options';
+import { passOnPriority } from '../rig/priority';
+import type { System } from './system';
+
+export const hostFlags = ({ algorithm, encoder, hostFlags }: Options) => [
+  ...(algorithm ? ['--algorithm', algorithm[0]!] : []),
+  ...(encoder ? ['--encoder', encoder] : []),
+  ...hostFlags,
+];
+
+/** `runTightloop`, for a command that must not outlive the benchmark. */
+export function startCommand(...args: Parameters<typeof runTightloop>) {
+  const command = runTightloop(...args);
+  passOnPriority(command.child.pid!);
+  undoOnExit(() => command.child.kill('SIGKILL'));
+  return command;
+}
+
+export const tightloop = (options: Options): System => ({
+  name: 'tightloop',
+  async start(rig) {
+    const run = (side: 'host' | 'viewer', args: string[]) =>
+      startCommand(args, {
+        prefix: rig.link[side].prefix,
+        env: rig.env(side),
+        dataDir: mkdtempSync(path.join(rig.scratchPath, `${side}-`)),
+      });
+    const { address } = rig.link.host;
+    const listen = ['--bind', address, '--port', '0'];
+    const host = run('host', ['host', '--source', 'screen', ...listen, ...hostFlags(options)]);
+    const { port, code } = await host.event('listening');
+    const window = ['--window', 'url', '--fullscreen', '--no-overlay'];
+    const viewer = run('viewer', ['connect', `${address}:${port}`, '--code', code, ...window]);
+    const browser = await rig.browser('viewer');
+    await browser.open((await viewer.event('page')).url);
+    await viewer.event('streaming');
+    return {
+      pids: { host: [host.child.pid!], viewer: [viewer.child.pid!, browser.pid] },
+      async stop() {
+        const ended = [host, viewer].find(
+          ({ child }) => (child.exitCode ?? child.signalCode) !== null,
+        );
+        if (ended) throw new Error(`Tightloop ended during the run: ${ended.errors()}`);
+        await viewer.stop('SIGINT');
+        await Promise.all([host.stop('SIGINT'), browser.open('about:blank')]);
+        return { summary: await viewer.event('summary'), dataDir: viewer.dataDir };
+      },
+    };
+  },
+});
