@@ -1,5 +1,6 @@
 // Input, sound, cursor and clipboard.
 import { z } from 'zod';
+import { MAX_HELD_KEYS, MAX_PADS, MAX_TEXT_LENGTH } from './play-units';
 
 export const playSettings = z.object({
   // What this PC grants as a host.
@@ -17,39 +18,6 @@ export const playSettings = z.object({
 });
 export type PlaySettings = z.infer<typeof playSettings>;
 
-export const MAX_PADS = 4;
-export const MAX_HELD_KEYS = 32;
-/** UTF-16 code units in one text event. */
-export const MAX_TEXT_LENGTH = 64;
-export const MAX_CLIPBOARD_BYTES = 128 * 1024;
-export const MAX_CURSOR_SIDE = 128;
-/** The last column or row of the picture, as a pointer position. */
-export const POINTER_SCALE = 65535;
-/** One click of a wheel. */
-export const WHEEL_NOTCH = 120;
-/** The page repeats what it holds this often; a host that hears nothing for longer lets go. */
-export const HOLD_REFRESH_MS = 200;
-export const HOLD_LIMIT_MS = 1000;
-
-/** XInput's bits. */
-export const PAD_BUTTONS = {
-  up: 0x0001,
-  down: 0x0002,
-  left: 0x0004,
-  right: 0x0008,
-  start: 0x0010,
-  back: 0x0020,
-  leftStick: 0x0040,
-  rightStick: 0x0080,
-  leftShoulder: 0x0100,
-  rightShoulder: 0x0200,
-  guide: 0x0400,
-  a: 0x1000,
-  b: 0x2000,
-  x: 0x4000,
-  y: 0x8000,
-} as const;
-
 const byte = z.int().min(0).max(255);
 const word = z.int().min(0).max(65535);
 const signedWord = z.int().min(-32768).max(32767);
@@ -66,16 +34,6 @@ const padStateSchema = z.object({
   rightY: signedWord,
 });
 export type PadState = z.infer<typeof padStateSchema>;
-
-export const PAD_AT_REST: PadState = {
-  buttons: 0,
-  leftTrigger: 0,
-  rightTrigger: 0,
-  leftX: 0,
-  leftY: 0,
-  rightX: 0,
-  rightY: 0,
-};
 
 /** A key is its USB usage (see keys.ts). Right and down are positive. */
 export const inputEventSchema = z.discriminatedUnion('kind', [
@@ -125,23 +83,17 @@ export interface CursorShape {
 /** `inPicture`: the host draws it, so the viewer must not. Null: the source has no cursor. */
 export type HostCursor = CursorShape | 'inPicture' | null;
 
-export const SOUND_RATE = 48_000;
-export const SOUND_FRAME_MS = 10;
-export const SOUND_FRAME_SAMPLES = (SOUND_RATE * SOUND_FRAME_MS) / 1000;
-
-/** One frame of stereo Opus. Frames come once each, but not always in order. */
+/** One frame of stereo Opus. Frames come in order; lost and silent ones are left out. */
 export interface SoundFrame {
   /** Counts frames of the host's sound card, silent ones too. */
   index: number;
-  /** Silence follows, and is not sent. */
-  last: boolean;
   data: Uint8Array;
 }
 
 export const playCommands = {
   'input.send': z.object({ events: z.array(inputEventSchema).max(256) }),
   /** What the player is doing, whenever that changes. */
-  'input.status': z.object({ focused: z.boolean(), localCursor: z.boolean(), sound: z.boolean() }),
+  'input.status': z.object({ focused: z.boolean(), localCursor: z.boolean() }),
 };
 export type PlayerStatus = z.infer<(typeof playCommands)['input.status']>;
 

@@ -1,5 +1,6 @@
 // The datagrams of the input lane, byte for byte. docs/protocol-play.md describes them.
-import { inputEventSchema, MAX_PADS, type InputEvent, type Rumble } from '../contract/play';
+import { inputEventSchema, type InputEvent, type Rumble } from '../contract/play';
+import { MAX_PADS } from '../contract/play-units';
 
 export const MAX_INPUT_DATAGRAM_BYTES = 1100;
 

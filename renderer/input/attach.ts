@@ -1,5 +1,6 @@
 // Makes the element over the picture drive the host, and plays the host's sound.
-import { HOLD_REFRESH_MS } from '../../main/contract/play';
+import { HOLD_REFRESH_MS } from '../../main/contract/play-units';
+import { Speaker } from '../sound/speaker';
 import { cursorStyle } from './cursor';
 import { Gamepads } from './gamepads';
 import { Hint } from './hint';
@@ -37,6 +38,8 @@ export function attachPlay(
   const { signal } = listening;
   let view: PlayView | undefined;
   let statusSent = '';
+  let lockOnGameMode = false;
+  let soundBlocked = false;
 
   const send: SendInput = (...events) => port.send('input.send', { events });
   const sendIfAllowed: SendInput = (...events) => {
@@ -54,6 +57,12 @@ export function attachPlay(
   const mouse = new Mouse(surface, () => view, sendIfAllowed, signal);
   const gamepads = new Gamepads(() => navigator.getGamepads?.() ?? [], send);
   const stopRumble = port.on('rumble', (rumble) => gamepads.rumble(rumble));
+  const speaker = new Speaker((blocked) => {
+    if (blocked === soundBlocked) return;
+    soundBlocked = blocked;
+    reconcile();
+  });
+  const stopSound = port.on('sound', (frame) => speaker.play(frame));
 
   function releaseAll(): void {
     keyboard.forget();
@@ -67,10 +76,11 @@ export function attachPlay(
     const focused = document.hasFocus();
     const wantsLock = settings.mouseMode === 'game' && !!offer?.keyboardMouse;
     if (!wantsLock) mouse.unlock();
-    hint.stand(wantsLock && !mouse.locked ? 'Click the picture to capture the mouse' : '');
+    if (wantsLock && !mouse.locked) hint.stand('Click the picture to capture the mouse');
+    else hint.stand(soundBlocked ? 'Click anywhere for sound' : '');
+    speaker.setVolume(settings.muted ? 0 : settings.volume);
     gamepads.setActive(focused && !!offer?.gamepad);
-    const sound = !settings.muted && settings.volume > 0;
-    const status = { focused, localCursor: !mouse.locked, sound };
+    const status = { focused, localCursor: !mouse.locked };
     if (statusSent !== JSON.stringify(status)) port.send('input.status', status);
     statusSent = JSON.stringify(status);
   }
@@ -82,11 +92,10 @@ export function attachPlay(
     event.stopImmediatePropagation();
     if (event.repeat) return;
     releaseAll();
-    if (action === 'toolbar') mouse.unlock();
+    if (action === 'toolbar' || action === 'settings') mouse.unlock();
     if (action === 'mouseMode' && view?.settings.mouseMode === 'desktop') lockOnGameMode = true;
     onHotkey(action);
   }
-  let lockOnGameMode = false;
 
   function lockChanged(): void {
     if (mouse.locked) hint.flash(`${hotkeyLabel('toolbar')} frees the mouse`);
@@ -113,6 +122,9 @@ export function attachPlay(
   for (const name of ['blur', 'focus', 'gamepadconnected']) {
     window.addEventListener(name, reconcile, { signal });
   }
+  for (const name of ['pointerdown', 'keydown']) {
+    window.addEventListener(name, () => speaker.wake(), { signal, capture: true });
+  }
   document.addEventListener('pointerlockchange', lockChanged, { signal });
   surface.append(field, hint.element);
   focus();
@@ -138,6 +150,8 @@ export function attachPlay(
       listening.abort();
       clearInterval(refresh);
       stopRumble();
+      stopSound();
+      speaker.close();
       releaseAll();
       gamepads.close();
       mouse.unlock();
@@ -145,7 +159,7 @@ export function attachPlay(
       hint.endFlash();
       field.remove();
       hint.element.remove();
-      port.send('input.status', { focused: false, localCursor: false, sound: false });
+      port.send('input.status', { focused: false, localCursor: false });
     },
   };
 }

@@ -1,5 +1,6 @@
 // Up to four gamepads, as the host's Xbox 360 pads, and their rumble.
-import { MAX_PADS, PAD_BUTTONS, type PadState, type Rumble } from '../../main/contract/play';
+import type { PadState, Rumble } from '../../main/contract/play';
+import { MAX_PADS, PAD_BUTTONS } from '../../main/contract/play-units';
 import type { SendInput } from './port';
 
 /** The Gamepad API has no events for movement; Chromium samples at this rate. */

@@ -1,4 +1,4 @@
-import { POINTER_SCALE } from '../../main/contract/play';
+import { POINTER_SCALE } from '../../main/contract/play-units';
 
 export interface Box {
   left: number;

@@ -5,6 +5,7 @@ export const HOTKEYS = {
   overlay: 'O',
   mouseMode: 'M',
   toolbar: 'T',
+  settings: 'S',
   disconnect: 'Q',
 } as const;
 export type Hotkey = keyof typeof HOTKEYS;

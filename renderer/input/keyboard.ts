@@ -1,6 +1,7 @@
 // Turns the browser's key events into the host's, and hides each system's quirks.
 import { isModifier, keyByCode } from '../../main/contract/keys';
-import { MAX_HELD_KEYS, MAX_TEXT_LENGTH, type PlaySettings } from '../../main/contract/play';
+import type { PlaySettings } from '../../main/contract/play';
+import { MAX_HELD_KEYS, MAX_TEXT_LENGTH } from '../../main/contract/play-units';
 import type { SendInput } from './port';
 
 /** The Ctrl that Windows invents comes with its AltGr, well within this. */

@@ -1,5 +1,5 @@
 // The pointer, five buttons and the wheel: by position for the desktop, by distance under lock.
-import { WHEEL_NOTCH } from '../../main/contract/play';
+import { WHEEL_NOTCH } from '../../main/contract/play-units';
 import { contains, pictureBox, pointerPosition, type Box } from './geometry';
 import type { PlayView, SendInput } from './port';
 

@@ -1,0 +1,67 @@
+// The desk process: keyboard, mouse, gamepads, cursor and clipboard. It is a process and not a
+// thread so that it outlives a killed host for long enough to release its keys, so that Xlib's
+// habit of exiting cannot take the stream down, and because macOS wants a main thread.
+import { setTimeout as sleep } from 'node:timers/promises';
+import * as platform from '../../../native-bridge/input/choose';
+import { probe } from '../../../native-bridge/unavailable';
+import type { Finding } from '../../contract/video';
+import { DeskDevices } from './desk-devices';
+import type { DeskOrder, DeskReport } from './desk-messages';
+
+/** Input waits this long for its device; beyond that, a person is being asked for permission. */
+const OPENING_WAIT_MS = 500;
+const SERVING_CHECK_MS = 1000;
+
+function report(message: DeskReport): void {
+  // The callback takes the error of an engine that has just gone.
+  if (process.connected) process.send?.(message, undefined, undefined, () => {});
+}
+
+const devices = new DeskDevices(platform, report);
+
+async function diagnose(): Promise<Finding[]> {
+  const tried = (name: string, detail: string, open: () => { close(): void }): Promise<Finding> =>
+    probe('input', name, () => {
+      open().close();
+      return detail;
+    });
+  const ignore = (): void => {};
+  return [
+    await probe('input', 'Keyboard and mouse', platform.describeInjector),
+    await tried('Gamepads', 'A virtual Xbox 360 pad can be made.', () => platform.openPad(ignore)),
+    await tried('Cursor', 'The viewer draws it, with no lag.', () => platform.watchCursor(ignore)),
+    await tried('Clipboard', 'Text can be shared.', () => platform.openClipboard(ignore)),
+  ];
+}
+
+async function obey(order: DeskOrder): Promise<void> {
+  switch (order.kind) {
+    case 'use':
+      devices.use(order.parts);
+      return Promise.race([devices.opened(), sleep(OPENING_WAIT_MS)]);
+    case 'input':
+      return devices.apply(order.events, order.monitor);
+    case 'paste':
+      return devices.clipboard?.write(order.text);
+    case 'fetchClipboard':
+      return devices.clipboard?.fetch();
+    case 'diagnose':
+      return report({ kind: 'findings', findings: await diagnose() });
+    case 'finish':
+      await devices.finish();
+      while (devices.clipboard?.serving) await sleep(SERVING_CHECK_MS);
+      process.exit();
+  }
+}
+
+function leave(status: number): void {
+  void devices.finish().finally(() => process.exit(status));
+}
+
+let queue = Promise.resolve();
+process.on('message', (order: DeskOrder) => {
+  queue = queue.then(() => obey(order));
+});
+for (const name of ['disconnect', 'SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => leave(0));
+process.on('uncaughtException', () => leave(1));
+if (!process.connected) leave(0);

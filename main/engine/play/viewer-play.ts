@@ -1,0 +1,84 @@
+// A viewer's side of input, sound, cursor and clipboard.
+import type { PlayerStatus } from '../../contract/play';
+import { SoundReceiver } from '../../transport/audio-stream';
+import type { EngineContext } from '../context';
+import type { ViewerSession } from '../session';
+import { syncClipboard } from './clipboard-sync';
+import type { OpenDesk } from './host-play';
+import { hear, say, shapeFromWire } from './topics';
+import { ViewerInput } from './viewer-input';
+
+/** The most that a host may put in front of the user in one session. */
+const MAX_NOTICES = 20;
+
+export class ViewerPlay {
+  readonly input: ViewerInput;
+  private desk: ReturnType<OpenDesk> | undefined;
+  private readonly copied: (text: string | null) => void;
+  private wantsSent = '';
+
+  constructor(
+    private readonly context: EngineContext,
+    private readonly session: ViewerSession,
+    private status: PlayerStatus,
+    private readonly openDesk: OpenDesk,
+  ) {
+    const warn = (text: string): void => context.emit('notice', { level: 'warning', text });
+    this.input = new ViewerInput(session, (rumble) => context.emit('rumble', rumble));
+    this.copied = syncClipboard(session, {
+      enabled: () => this.sharesClipboard,
+      paste: (text) => this.desk?.order({ kind: 'paste', text }),
+      warn,
+    });
+    const sound = new SoundReceiver();
+    session.onDatagram('audio', (bytes) => {
+      for (const frame of sound.accept(bytes)) context.emit('sound', frame);
+    });
+    hear(session, 'play.offer', (hostOffer) => {
+      context.publish({ hostOffer });
+      this.apply();
+    });
+    hear(session, 'play.cursor', ({ shape }) =>
+      context.publish({ hostCursor: shape ? shapeFromWire(shape) : 'inPicture' }),
+    );
+    let notices = 0;
+    hear(session, 'play.trouble', ({ text }) => notices++ < MAX_NOTICES && warn(text));
+    this.apply();
+  }
+
+  setStatus(status: PlayerStatus): void {
+    this.status = status;
+    this.apply();
+  }
+
+  apply(): void {
+    const { muted, volume } = this.context.state.settings.play;
+    // With no player in front, as with `--window none`, this PC's clipboard is left alone.
+    if (this.sharesClipboard && this.status.focused) {
+      this.desk ??= this.openDesk((report) => {
+        // What is copied in another program stays here until the player is turned to again.
+        if (report.kind === 'copy' && this.status.focused) this.copied(report.text);
+      });
+      this.desk.order({ kind: 'use', parts: ['clipboard'] });
+      this.desk.order({ kind: 'fetchClipboard' });
+    }
+    const wants = {
+      localCursor: this.status.localCursor,
+      sound: !muted && volume > 0,
+      clipboard: this.sharesClipboard && this.desk !== undefined,
+    };
+    if (JSON.stringify(wants) !== this.wantsSent) say(this.session, 'play.wants', wants);
+    this.wantsSent = JSON.stringify(wants);
+  }
+
+  close(): void {
+    this.input.close();
+    this.desk?.order({ kind: 'finish' });
+    this.context.publish({ hostOffer: null, hostCursor: null });
+  }
+
+  private get sharesClipboard(): boolean {
+    const { settings, hostOffer } = this.context.state;
+    return settings.play.shareClipboard && hostOffer?.clipboard === true;
+  }
+}
