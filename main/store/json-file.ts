@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync, renameSync, statSync } from 'node:fs';
 import { link, mkdir, open, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
-import { decodeText } from './text-file';
+import { sniffEncoding } from './text-file';
 
 const MAX_FILE_BYTES = 256 * 1024;
 
@@ -14,12 +14,14 @@ export const errorCode = (error: unknown): string | undefined =>
 export const isFileSystemError = (error: unknown): boolean =>
   error instanceof Error && 'syscall' in error;
 
-/** Undefined when there is no such file. */
+/** Undefined when there is no such file. A legacy code page is not guessed: it reads as U+FFFD. */
 export function readJsonFile(file: string): unknown {
   const found = statSync(file, { throwIfNoEntry: false });
   if (!found) return undefined;
   if (found.size > MAX_FILE_BYTES) throw new Error(`it is over ${MAX_FILE_BYTES / 1024} KiB`);
-  return JSON.parse(decodeText(readFileSync(file)));
+  const bytes = readFileSync(file);
+  const text = new TextDecoder(sniffEncoding(bytes)).decode(bytes);
+  return JSON.parse(text.replace(/^\uFEFF+/, ''));
 }
 
 /** With `keepExisting`, the first of several writers wins. */

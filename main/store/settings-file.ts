@@ -20,9 +20,20 @@ interface Reading {
 
 const fileIn = (dataDir: string): string => path.join(dataDir, 'settings.json');
 
+function dropUndecodable(stored: Stored): string[] {
+  return Object.entries(stored).flatMap(([section, values]) =>
+    Object.entries(objectSchema.safeParse(values).data ?? {})
+      .filter(([, value]) => typeof value === 'string' && value.includes('\uFFFD'))
+      .map(([key]) => {
+        Reflect.deleteProperty(values as Stored, key);
+        return `${section}.${key}: save the file as UTF-8 to use such letters`;
+      }),
+  );
+}
+
 /** One bad value costs only itself. */
 function salvage(stored: Stored): Reading {
-  const faults: string[] = [];
+  const faults = dropUndecodable(stored);
   for (;;) {
     const parsed = settingsSchema.safeParse(stored);
     if (parsed.success) return { settings: parsed.data, stored, faults };
@@ -52,7 +63,7 @@ function read(file: string): Reading {
 }
 
 function describeDamage({ faults }: Reading, kept: string): string {
-  const named = faults.slice(0, MAX_FAULTS_NAMED).join('; ');
+  const named = faults.slice(0, MAX_FAULTS_NAMED).join('; ').replace(/\s+/g, ' ');
   return `The settings file is damaged (${named}). It is kept as ${kept}.`;
 }
 

@@ -1,0 +1,62 @@
+import { copyFileSync, existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { afterEach, beforeEach, expect, it } from 'vitest';
+import { identityFrom, newSecret } from '../../../main/pairing/keys';
+import { DeviceStore } from '../../../main/store/devices';
+import { loadIdentity } from '../../../main/store/identity-file';
+import { scratchFolder } from '../../programs';
+
+let folder: ReturnType<typeof scratchFolder>;
+let problems: string[];
+let store: DeviceStore;
+const onProblem = (text: string) => void problems.push(text);
+const { id, key } = identityFrom(newSecret());
+const fileOf = (id: string) => path.join(folder.path, 'devices', 'viewers', `${id}.json`);
+
+beforeEach(async () => {
+  folder = scratchFolder();
+  problems = [];
+  store = new DeviceStore(folder.path, 'viewers', onProblem);
+  await store.save({ key, name: 'Laptop\u001b[2J\u202e', pairedAt: 5 });
+});
+afterEach(() => folder.remove());
+
+it('keeps keys where only the user can read them', async () => {
+  await loadIdentity(folder.path, onProblem);
+  expect(store.list()).toMatchObject([{ id, key, name: 'Laptop [2J', pairedAt: 5 }]);
+  if (process.platform === 'win32') return;
+  for (const name of readdirSync(folder.path, { recursive: true, encoding: 'utf8' })) {
+    expect(statSync(path.join(folder.path, name)).mode & 0o077, name).toBe(0);
+  }
+});
+
+it('cannot bring a revoked device back by using it', async () => {
+  await new DeviceStore(folder.path, 'viewers', onProblem).remove(id);
+  await store.markUsed(id);
+  expect([await store.isRevoked(id), store.withKey(key)]).toEqual([true, undefined]);
+});
+
+it('trusts no file that is damaged or under another id, and keeps it aside', () => {
+  copyFileSync(fileOf(id), fileOf('0000-0000-0000-0000'));
+  writeFileSync(fileOf(id), '{"key": ');
+  expect(store.list()).toEqual([]);
+  expect(problems).toHaveLength(2);
+  expect(readdirSync(path.dirname(fileOf(id))).filter((name) => /damaged/.test(name))).toHaveLength(
+    2,
+  );
+});
+
+it('takes no path for an id', async () => {
+  await loadIdentity(folder.path, onProblem);
+  await expect(store.remove('../../identity')).rejects.toThrow('not a device id');
+  expect(existsSync(path.join(folder.path, 'identity.json'))).toBe(true);
+});
+
+it('gives one identity to all who ask at once, and a new one only if it is damaged', async () => {
+  const all = await Promise.all([1, 2, 3, 4].map(() => loadIdentity(folder.path, onProblem)));
+  expect(new Set(all.map(({ key }) => key)).size).toBe(1);
+  expect(problems).toEqual([]);
+  writeFileSync(path.join(folder.path, 'identity.json'), '{}');
+  expect((await loadIdentity(folder.path, onProblem)).key).not.toBe(all[0].key);
+  expect(problems).toEqual([expect.stringContaining('pair your devices again')]);
+});

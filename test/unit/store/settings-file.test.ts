@@ -1,0 +1,98 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { afterEach, beforeEach, expect, it } from 'vitest';
+import { defaultSettings } from '../../../main/contract/settings';
+import { loadSettings, saveSettings } from '../../../main/store/settings-file';
+import { scratchFolder } from '../../programs';
+
+let folder: ReturnType<typeof scratchFolder>;
+let file: string;
+beforeEach(() => {
+  folder = scratchFolder();
+  file = path.join(folder.path, 'settings.json');
+});
+afterEach(() => folder.remove());
+
+const keptAside = () =>
+  readdirSync(folder.path)
+    .filter((name) => name.includes('damaged'))
+    .map((name) => readFileSync(path.join(folder.path, name), 'utf8'));
+
+const withFps = (fps: number) => {
+  const settings = defaultSettings();
+  settings.stream.fps = fps;
+  return settings;
+};
+
+it('starts from the defaults, and writes nothing', () => {
+  expect(loadSettings(folder.path)).toEqual({ settings: defaultSettings() });
+  expect(readdirSync(folder.path)).toEqual([]);
+});
+
+it('keeps the last of many saves, versioned and private', async () => {
+  await Promise.all([24, 30, 90, 120].map((fps) => saveSettings(folder.path, withFps(fps))));
+  expect(loadSettings(folder.path)).toEqual({ settings: withFps(120) });
+  expect(readdirSync(folder.path)).toEqual(['settings.json']);
+  expect(JSON.parse(readFileSync(file, 'utf8')).version).toBe(1);
+  if (process.platform !== 'win32') expect(statSync(file).mode & 0o777).toBe(0o600);
+});
+
+const edited = '{\r\n  "stream": { "fps": 30 },\r\n  "connection": { "name": "Zoë’s PC" }\r\n}\r\n';
+it.each([
+  ['CRLF', Buffer.from(edited)],
+  ['a byte-order mark', Buffer.from(`\ufeff${edited}`)],
+  ['UTF-16', Buffer.from(`\ufeff${edited}`, 'utf16le')],
+  ['big-endian UTF-16', Buffer.from(`\ufeff${edited}`, 'utf16le').swap16()],
+])('reads a file with %s', (_, bytes) => {
+  writeFileSync(file, bytes);
+  const { settings, problem } = loadSettings(folder.path);
+  expect([settings.stream.fps, settings.connection.name, problem]).toEqual([
+    30,
+    'Zoë’s PC',
+    undefined,
+  ]);
+});
+
+it.each(['{"stream": {"fps": 3', '[]', 'null', '\0'.repeat(64), `"${'x'.repeat(300_000)}"`])(
+  'keeps a damaged file aside and reports it once (%#)',
+  (text) => {
+    writeFileSync(file, text);
+    const { settings, problem } = loadSettings(folder.path);
+    expect(settings).toEqual(defaultSettings());
+    expect(problem).toContain(`${file}.damaged`);
+    expect(keptAside()).toEqual([text]);
+    expect(loadSettings(folder.path).problem).toBeUndefined();
+  },
+);
+
+it('loses only the value that is wrong, and names it', () => {
+  writeFileSync(file, '{"stream": {"fps": 30, "maxBitrateMbps": "lots"}, "window": 4}');
+  const { settings, problem } = loadSettings(folder.path);
+  expect(settings).toEqual(withFps(30));
+  expect(problem).toContain('stream.maxBitrateMbps');
+  expect(loadSettings(folder.path)).toEqual({ settings: withFps(30) });
+});
+
+it('does not guess a legacy code page', () => {
+  writeFileSync(file, '{"stream": {"fps": 30}, "connection": {"name": "Zoë"}}', 'latin1');
+  const { settings, problem } = loadSettings(folder.path);
+  expect(settings).toEqual(withFps(30));
+  expect(problem).toMatch(/connection\.name: .*UTF-8/);
+});
+
+it('does not overwrite a file that was damaged while the app ran', async () => {
+  writeFileSync(file, '{"stream": ');
+  await expect(saveSettings(folder.path, withFps(30))).rejects.toThrow('damaged');
+  expect(keptAside()).toEqual(['{"stream": ']);
+  expect(loadSettings(folder.path)).toEqual({ settings: withFps(30) });
+});
+
+it('keeps what a later version added', async () => {
+  writeFileSync(file, '{"version": 2, "stream": {"hdr": true}, "later": {"x": 1}}');
+  await saveSettings(folder.path, withFps(30));
+  expect(JSON.parse(readFileSync(file, 'utf8'))).toMatchObject({
+    version: 2,
+    stream: { hdr: true, fps: 30 },
+    later: { x: 1 },
+  });
+});
