@@ -20,6 +20,7 @@ export interface Options {
   encoder?: string;
   hostFlags: string[];
   peerCodec: string;
+  peerMaxBitrate: number;
   trace: string;
   screenshot?: string;
   keep?: string;
@@ -72,6 +73,7 @@ export function parseOptions(modes: Record<string, { about: string }>) {
         .choices(['H264', 'VP8', 'VP9', 'AV1'])
         .default('H264'),
     )
+    .option('--peer-max-bitrate <mbps>', "WebRTC's", integer(5, 500), 50)
     .option('--trace <file>', 'the LTE link', path.resolve(import.meta.dirname, DEFAULT_TRACE))
     .option('--screenshot <folder>', "save the viewer's screen from each run")
     .option('--keep <folder>', "save Tightloop's session log from each run")

@@ -15,6 +15,7 @@ import { quiet } from './modes/quiet';
 import { soak } from './modes/soak';
 import { sound } from './modes/sound';
 import { step } from './modes/step';
+import { transport } from './modes/transport';
 import { parseOptions } from './options';
 import { print } from './output';
 import { startRig, type Rig } from './rig/rig';
@@ -30,6 +31,7 @@ const MODES: Record<string, Mode> = {
   outage,
   pauses,
   cubic,
+  transport,
   soak,
 };
 const PACKAGES = { ip: 'iproute2', Xvfb: 'xvfb', chromium: 'chromium' };

@@ -3,7 +3,7 @@ import type { Options } from '../options';
 import type { System } from './system';
 
 const PAGE = new URL('webrtc.html', import.meta.url).href;
-const RATES = { startBps: 5e6, maxBps: 50e6 };
+const START_BPS = 5e6;
 
 export const webrtc = (options: Options): System => ({
   name: 'webrtc',
@@ -16,8 +16,9 @@ export const webrtc = (options: Options): System => ({
     }
     const call = (browser: typeof host, name: string, input?: unknown) =>
       browser.evaluate(`${name}(${JSON.stringify(input)})`);
-    const offer = await call(host, 'offer', { ...rig.size, ...RATES, codec: options.peerCodec });
-    await call(host, 'accept', { ...RATES, sdp: await call(viewer, 'answer', offer) });
+    const rates = { startBps: START_BPS, maxBps: options.peerMaxBitrate * 1e6 };
+    const offer = await call(host, 'offer', { ...rig.size, ...rates, codec: options.peerCodec });
+    await call(host, 'accept', { ...rates, sdp: await call(viewer, 'answer', offer) });
     return {
       pids: { host: [host.pid], viewer: [viewer.pid] },
       async stop() {
