@@ -1,7 +1,10 @@
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../contract/errors';
 import { addCommonFlags, report, type CommonFlags } from './command';
+import { registerDevices } from './devices';
 import { registerHost } from './host';
+import { registerLogs } from './logs';
+import { registerRendezvous } from './rendezvous';
 import { runShell } from './shell';
 import { registerViewers, windowFlag, type WindowFlags } from './view';
 
@@ -18,6 +21,9 @@ function buildProgram(): Command {
     .showHelpAfterError('Add --help to see the usage.');
   registerHost(program);
   registerViewers(program);
+  registerLogs(program);
+  registerDevices(program);
+  registerRendezvous(program);
   return addCommonFlags(program)
     .addOption(windowFlag(['electron', 'browser', 'url']))
     .allowExcessArguments()

@@ -20,7 +20,7 @@ export const copa: Algorithm<'queue'> = {
       onPacketSent: ({ sentMs }) => use.noteSent(window.bytes, sentMs),
       onFeedback: (feedback, nowMs) => window.onFeedback(feedback, use.starved(nowMs), nowMs),
       decide() {
-        const rateBps = rateOf(window.bytes, path.smoothedRttMs);
+        const rateBps = rateOf(window);
         return {
           targetBps: Math.min(Math.max(rateBps, limits.minBps), limits.maxBps),
           pacingBps: PACING_GAIN * rateBps,

@@ -2,11 +2,13 @@ import { startSharing } from './connection/sharing';
 import { startViewing } from './connection/viewing';
 import type { EngineContext, Feature } from './context';
 import { startDemo } from './demo';
+import { startLogs } from './logs/logs';
+import { startPlay } from './play/play';
 import { startPlayback } from './stream/playback';
 
 /** They are closed in reverse, so those that follow sessions come before those that start them. */
 export function startFeatures(context: EngineContext): Feature[] {
-  const followers = [startPlayback(context)];
+  const followers = [startLogs, startPlayback, startPlay].map((start) => start(context));
   const viewer = startViewing(context);
   return [...followers, startSharing(context), viewer, startDemo(context, viewer)];
 }

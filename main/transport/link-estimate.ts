@@ -3,6 +3,7 @@ import { WindowedMinimum } from '../congestion/windowed-minimum';
 import { CreepingMinimum, MAX_DRIFT } from './peer-clock';
 
 const ASSUMED_RTT_MS = 40;
+const RTT_MEMORY_MS = 40;
 const MIN_RTT_HORIZON_MS = 10_000;
 /** Loss is averaged over about this long, and no fewer packets than this. */
 const LOSS_MEMORY_MS = 2000;
@@ -53,7 +54,7 @@ export class LinkEstimate {
         sumMs += rttMs;
         leastMs = Math.min(leastMs, rttMs);
       }
-      this.addRtt(sumMs / acked.length);
+      this.addRtt(sumMs / acked.length, nowMs - this.updatedMs);
       this.minRtt.add(leastMs, nowMs);
       this.baseRtt.add(leastMs, nowMs);
     }
@@ -72,13 +73,14 @@ export class LinkEstimate {
     }
   }
 
-  /** TCP's weights (RFC 6298), applied once for each report. */
-  private addRtt(rttMs: number): void {
+  /** TCP's weights (RFC 6298) for each report, and more where reports are few. */
+  private addRtt(rttMs: number, sinceLastMs: number): void {
     if (!this.measured) {
       this.smoothedRttMs = rttMs;
       this.rttDeviationMs = rttMs / 2;
     }
     this.rttDeviationMs += (Math.abs(rttMs - this.smoothedRttMs) - this.rttDeviationMs) / 4;
-    this.smoothedRttMs += (rttMs - this.smoothedRttMs) / 8;
+    const weight = Math.min(Math.max(sinceLastMs / RTT_MEMORY_MS, 1 / 8), 1 / 2);
+    this.smoothedRttMs += (rttMs - this.smoothedRttMs) * weight;
   }
 }

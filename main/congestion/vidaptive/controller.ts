@@ -63,7 +63,7 @@ export class Vidaptive implements Controller {
   }
 
   private get rateBps(): number {
-    return rateOf(this.window.bytes, this.context.path.smoothedRttMs);
+    return rateOf(this.window);
   }
 
   onPacketSent({ sentMs }: SentPacket): void {

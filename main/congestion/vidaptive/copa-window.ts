@@ -3,15 +3,27 @@
 import { PACKET_BYTES, type ControllerContext, type Feedback } from '../controller';
 import { WindowedMinimum } from '../windowed-minimum';
 import { ArrivalRate } from './arrival-rate';
-import { boundWindow, FEEDBACK_ALLOWANCE_MS, windowFor, type CongestionWindow } from './window';
+import { BaseRtt } from './base-rtt';
+import { Jitter } from './jitter';
+import {
+  boundWindow,
+  FEEDBACK_ALLOWANCE_MS,
+  MIN_WINDOW_BYTES,
+  windowFor,
+  type CongestionWindow,
+} from './window';
 
 const INITIAL_WINDOW_BYTES = 10 * PACKET_BYTES;
 const MAX_DELTA = 0.5;
 /** The rate at which the queue aimed at is the one asked for; it is shorter above and longer below. */
 const REFERENCE_BPS = 20e6;
+const MAX_JITTER_MS = 15;
 const ROUNDS_BEFORE_SPEEDING_UP = 3;
 /** The most that the window changes in one RTT outside slow start, as a share of itself. */
-const MAX_CHANGE_PER_ROUND = 0.5;
+const MAX_CHANGE_PER_ROUND = 0.2;
+/** Shares of Copa's step: up once frames queue at the link, and down. A whole step overshoots. */
+const NEAR_FULL_GAIN = 0.25;
+const DOWN_GAIN = 0.5;
 /** A queue this many times the one aimed at, plus a margin, means that the link has slowed. */
 const OVERFULL_FACTOR = 2;
 const OVERFULL_MARGIN_MS = 6;
@@ -31,7 +43,7 @@ export const copaParameters = {
 };
 
 export interface CopaOptions {
-  /** The queue aimed at; 0 keeps the original δ of 0.5. */
+  /** The queue aimed at; 0 keeps the original δ of 0.5, with no allowance for jitter. */
   queueMs: number;
   fastDrain: boolean;
 }
@@ -39,10 +51,15 @@ export interface CopaOptions {
 export class CopaWindow implements CongestionWindow {
   bytes: number;
   private readonly rtts = new WindowedMinimum(2000);
+  private readonly base = new BaseRtt();
+  private readonly jitter = new Jitter();
   private readonly arrivals = new ArrivalRate();
   private slowStart: boolean;
   private delta = MAX_DELTA; // δ
   private queueingMs = 0;
+  private overfullRttMs = Infinity;
+  /** The window when the queue became overfull, while it is. */
+  private undrainedBytes: number | undefined;
   private velocity = 1; // v
   private direction = 0;
   private roundsInDirection = 0;
@@ -55,11 +72,18 @@ export class CopaWindow implements CongestionWindow {
     const { startBps, path, takeover, nowMs } = context;
     this.bytes = takeover ? windowFor(startBps, path.smoothedRttMs) : INITIAL_WINDOW_BYTES;
     this.slowStart = !takeover;
+    if (takeover) this.base.add({ rttMs: path.minRttMs, sentMs: nowMs }, nowMs);
     this.round = { startMs: nowMs, startBytes: this.bytes, acked: 0, lost: 0 };
   }
 
+  /** The drained window already holds the sender back; pacing by that queue too would stall it. */
+  get rttMs(): number {
+    return Math.min(this.context.path.smoothedRttMs, this.overfullRttMs);
+  }
+
   onFeedback({ acked, lost }: Feedback, starved: boolean, nowMs: number): void {
-    const { path } = this.context;
+    const { smoothedRttMs } = this.context.path;
+    const roundMs = smoothedRttMs + FEEDBACK_ALLOWANCE_MS;
     this.round.acked += acked.length;
     this.round.lost += lost.length;
     if (acked.length === 0) return;
@@ -67,43 +91,61 @@ export class CopaWindow implements CongestionWindow {
     for (const packet of acked) {
       ackedBytes += packet.sizeBytes;
       this.rtts.add(packet.rttMs, nowMs);
+      this.base.add(packet, nowMs);
     }
     this.arrivals.add(acked);
 
-    const standingMs = this.rtts.since(nowMs - (path.smoothedRttMs + FEEDBACK_ALLOWANCE_MS) / 2);
-    this.queueingMs = Math.max(0, standingMs - path.minRttMs);
+    const standingMs = this.rtts.since(nowMs - roundMs / 2);
     const bytesPerMs = this.bytes / (standingMs + FEEDBACK_ALLOWANCE_MS);
+    if (this.options.queueMs > 0) this.jitter.add(acked, bytesPerMs, nowMs);
+    const emptyRttMs = this.base.ms + Math.min(this.jitter.ms, MAX_JITTER_MS);
+    this.queueingMs = Math.max(0, standingMs - emptyRttMs);
     // The square root keeps a faster flow aiming at a shorter queue, which is what shares a link.
     const wantedMs = this.options.queueMs * Math.sqrt(REFERENCE_BPS / (bytesPerMs * 8000));
     this.delta = Math.min(MAX_DELTA, PACKET_BYTES / (bytesPerMs * wantedMs));
     // The current rate is under Copa's target, 1 / (δ · queueing delay), while the queue is under this.
     const aimMs = PACKET_BYTES / (this.delta * bytesPerMs);
+    if (this.options.fastDrain) {
+      this.overfullRttMs = emptyRttMs + OVERFULL_FACTOR * aimMs + OVERFULL_MARGIN_MS;
+    }
 
-    const direction = this.queueingMs <= aimMs ? 1 : -1;
-    if (direction < 0) this.slowStart = false;
-    if (direction < 0 || !starved) this.move(direction, ackedBytes);
-    if (this.queueingMs > OVERFULL_FACTOR * aimMs + OVERFULL_MARGIN_MS) this.drain(aimMs);
-    if (nowMs - this.round.startMs >= path.smoothedRttMs + FEEDBACK_ALLOWANCE_MS)
-      this.endRound(nowMs);
+    const queued = this.queueingMs > aimMs;
+    if (queued) this.slowStart = false;
+    if (this.base.review(queued, this.bytes, MIN_WINDOW_BYTES, nowMs)) this.slowStart = true;
+    if (standingMs > this.overfullRttMs) this.drain(emptyRttMs + aimMs);
+    else {
+      this.undrainedBytes = undefined;
+      // The mean RTT shows frames queueing at the link before any queue stands between them.
+      const room = Math.min(1, 1 - (2 * (smoothedRttMs - emptyRttMs)) / aimMs);
+      if (room < 0.5 && !queued) this.velocity = 1;
+      if (queued) this.move(-DOWN_GAIN, ackedBytes);
+      else if (!starved) this.move(Math.max(NEAR_FULL_GAIN, room), ackedBytes);
+    }
+    if (nowMs - this.round.startMs >= this.rttMs + FEEDBACK_ALLOWANCE_MS) this.endRound(nowMs);
     this.bytes = boundWindow(this.bytes, this.context);
   }
 
   inspect(): Record<string, number | string> {
-    return { queueMs: this.queueingMs, δ: this.delta, velocity: this.velocity };
+    return {
+      queueMs: this.queueingMs,
+      jitterMs: this.jitter.ms,
+      δ: this.delta,
+      velocity: this.velocity,
+    };
   }
 
-  private move(direction: number, ackedBytes: number): void {
-    if (direction !== this.direction) this.velocity = 1;
-    const perRound = (this.velocity * PACKET_BYTES) / this.delta;
+  /** `gain` is signed. Each acknowledged packet moves the window by v / (δ · cwnd) of it. */
+  private move(gain: number, ackedBytes: number): void {
+    if (Math.sign(gain) !== this.direction) this.velocity = 1;
+    const perRound = (Math.abs(gain) * this.velocity * PACKET_BYTES) / this.delta;
     const share = this.slowStart ? 1 : Math.min(perRound / this.bytes, MAX_CHANGE_PER_ROUND);
-    this.bytes += direction * share * ackedBytes;
+    this.bytes += Math.sign(gain) * share * ackedBytes;
   }
 
   /** Copa would take seconds to walk down after a sharp drop; this goes straight to the new rate. */
-  private drain(aimMs: number): void {
-    if (!this.options.fastDrain) return;
-    const fitting = windowFor(this.arrivals.bps, this.context.path.minRttMs + aimMs);
-    this.bytes = Math.min(this.bytes, fitting);
+  private drain(rttMs: number): void {
+    this.undrainedBytes ??= this.bytes;
+    this.bytes = Math.min(this.undrainedBytes, windowFor(this.arrivals.bps, rttMs));
   }
 
   private endRound(nowMs: number): void {
@@ -111,7 +153,7 @@ export class CopaWindow implements CongestionWindow {
     const enough = acked + lost >= MIN_ROUND_PACKETS;
     if (enough && lost > OVERFULL_LOSS_RATIO * (acked + lost)) {
       this.slowStart = false;
-      this.drain(0);
+      if (this.options.fastDrain) this.drain(this.base.ms);
     }
     const direction = Math.sign(this.bytes - startBytes);
     this.roundsInDirection = direction === this.direction ? this.roundsInDirection + 1 : 0;
@@ -120,11 +162,7 @@ export class CopaWindow implements CongestionWindow {
     const fastest = Math.max(1, (MAX_CHANGE_PER_ROUND * this.bytes * this.delta) / PACKET_BYTES);
     this.velocity = steady ? Math.min(2 * this.velocity, fastest) : 1;
     // Too few packets to judge the loss by are carried into the next round.
-    this.round = {
-      startMs: nowMs,
-      startBytes: this.bytes,
-      acked: enough ? 0 : acked,
-      lost: enough ? 0 : lost,
-    };
+    const carried = enough ? { acked: 0, lost: 0 } : { acked, lost };
+    this.round = { startMs: nowMs, startBytes: this.bytes, ...carried };
   }
 }

@@ -18,12 +18,20 @@ export class RoccWindow implements CongestionWindow {
     this.starvedMs = context.nowMs;
   }
 
+  /** Past the queue that it aims at, the window alone holds the sender back. */
+  get rttMs(): number {
+    return Math.min(this.context.path.smoothedRttMs, this.spanMs);
+  }
+
+  private get spanMs(): number {
+    return (1 + this.queueShare) * (this.context.path.minRttMs + FEEDBACK_ALLOWANCE_MS);
+  }
+
   onFeedback({ acked }: Feedback, starved: boolean, nowMs: number): void {
-    const { history } = this;
+    const { history, spanMs } = this;
     const bytes = acked.reduce((sum, packet) => sum + packet.sizeBytes, 0);
     history.push({ atMs: nowMs, bytes });
     this.historyBytes += bytes;
-    const spanMs = (1 + this.queueShare) * (this.context.path.minRttMs + FEEDBACK_ALLOWANCE_MS);
     while (history[0] && history[0].atMs <= nowMs - spanMs) {
       this.historyBytes -= history[0].bytes;
       history.shift();

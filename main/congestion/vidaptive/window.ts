@@ -12,6 +12,8 @@ const MAX_RATE_OVER_LIMIT = 3;
 /** A window-based, delay-controlling algorithm: what Vidaptive runs on. */
 export interface CongestionWindow {
   readonly bytes: number;
+  /** The RTT that the window is paced over. */
+  readonly rttMs: number;
   /** `starved`: the sender has lately had less to send than the window allows. */
   onFeedback(feedback: Feedback, starved: boolean, nowMs: number): void;
   inspect(): Record<string, number | string>;
@@ -22,8 +24,8 @@ export function windowFor(rateBps: number, rttMs: number): number {
 }
 
 /** The paper's CC-Rate: cwnd / srtt. */
-export function rateOf(windowBytes: number, rttMs: number): number {
-  return (windowBytes * 8000) / (rttMs + FEEDBACK_ALLOWANCE_MS);
+export function rateOf({ bytes, rttMs }: CongestionWindow): number {
+  return (bytes * 8000) / (rttMs + FEEDBACK_ALLOWANCE_MS);
 }
 
 export function boundWindow(bytes: number, { limits, path }: ControllerContext): number {

@@ -1,0 +1,49 @@
+import type { AckedPacket } from '../controller';
+import { WindowedMinimum } from '../windowed-minimum';
+
+const HORIZON_MS = 10_000;
+/** How long delay must outlast a halved window before it is taken for the path's own. */
+const PATIENCE_MS = 300;
+const PATIENCE_ROUNDS = 3;
+
+/**
+ * Copa's RTTmin. Left alone, it would take a longer route or another flow's queue for our own for
+ * ten seconds, and starve the stream meanwhile; so delay that backing off does not cure is let in.
+ */
+export class BaseRtt {
+  private minimum = new WindowedMinimum(HORIZON_MS);
+  /** Since the queue was last short: the window then, and what has been seen since it was halved. */
+  private episode: { startBytes: number; halvedMs: number; leastMs: number } | undefined;
+
+  get ms(): number {
+    return this.minimum.value;
+  }
+
+  add({ rttMs, sentMs }: Pick<AckedPacket, 'rttMs' | 'sentMs'>, nowMs: number): void {
+    this.minimum.add(rttMs, nowMs);
+    const { episode } = this;
+    if (episode && sentMs > episode.halvedMs) episode.leastMs = Math.min(episode.leastMs, rttMs);
+  }
+
+  /** True if the base has just been raised. */
+  review(queued: boolean, windowBytes: number, floorBytes: number, nowMs: number): boolean {
+    if (!queued) {
+      this.episode = undefined;
+      return false;
+    }
+    const episode = (this.episode ??= {
+      startBytes: windowBytes,
+      halvedMs: Infinity,
+      leastMs: Infinity,
+    });
+    if (windowBytes <= Math.max(episode.startBytes / 2, floorBytes)) {
+      episode.halvedMs = Math.min(episode.halvedMs, nowMs);
+    }
+    if (nowMs - episode.halvedMs < Math.max(PATIENCE_MS, PATIENCE_ROUNDS * episode.leastMs))
+      return false;
+    this.minimum = new WindowedMinimum(HORIZON_MS);
+    this.minimum.add(episode.leastMs, nowMs);
+    this.episode = undefined;
+    return true;
+  }
+}
