@@ -70,6 +70,8 @@ const sampleSchema = z.object({
   deliveredBps: bps,
   paddingBps: bps,
   repairBps: bps,
+  linkBps: bps,
+  filled: z.boolean(),
 });
 export type SampleLine = z.infer<typeof sampleSchema>;
 

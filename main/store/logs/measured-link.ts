@@ -1,8 +1,12 @@
 // The link's rate over time, as far as a session's samples show it.
+import type { SenderSample } from '../../contract/stats';
 import type { SampleLine } from './format';
 
 /** The link counts as filled while it held a packet for this share of the time. */
-const FILLED_BUSY_RATIO = 0.5;
+const FILLED_BUSY_RATIO = 0.6;
+const NEAR_CEILING = 0.9;
+const CALM_QUEUE_MS = 20;
+const CALM_LOSS_RATIO = 0.05;
 /** Two samples may be lost on their way to the viewer. A longer silence is an outage. */
 const MAX_BRIDGED_MS = 600;
 /** Faster than any stream, so that a damaged number cannot make an endless trace. */
@@ -18,14 +22,17 @@ export interface LinkStretch {
   sample?: SampleLine;
 }
 
-export function linkRate({ deliveredBps, busyRatio }: SampleLine): {
-  bps: number;
-  filled: boolean;
-} {
+/** `ceilingBps` is the most that the stream was allowed. */
+export function linkRate(
+  { deliveredBps, busyRatio, targetBps, rttMs, minRttMs, lossRatio }: SenderSample,
+  ceilingBps: number,
+): Pick<SampleLine, 'linkBps' | 'filled'> {
   // The host always sends a little, so a link that delivers nothing is down.
-  const filled = busyRatio >= FILLED_BUSY_RATIO || deliveredBps === 0;
-  const busy = filled && deliveredBps > 0 ? Math.min(1, busyRatio) : 1;
-  return { bps: Math.min(MAX_BPS, deliveredBps / busy), filled };
+  if (deliveredBps === 0) return { linkBps: 0, filled: true };
+  // Jitter makes a fast link look busy. A stream at its ceiling, at no cost, has not found the limit.
+  const calm = rttMs - minRttMs < CALM_QUEUE_MS && lossRatio < CALM_LOSS_RATIO;
+  const filled = busyRatio >= FILLED_BUSY_RATIO && !(calm && targetBps >= NEAR_CEILING * ceilingBps);
+  return { linkBps: Math.round(deliveredBps / (filled ? Math.min(1, busyRatio) : 1)), filled };
 }
 
 export class MeasuredLink {
@@ -46,7 +53,8 @@ export class MeasuredLink {
       stretches.push({ fromMs, toMs: startMs, bps: 0, filled: true });
       fromMs = startMs;
     }
-    stretches.push({ fromMs, toMs, ...linkRate(sample), sample });
+    const bps = Math.min(MAX_BPS, sample.linkBps);
+    stretches.push({ fromMs, toMs, bps, filled: sample.filled, sample });
     this.endMs = toMs;
     for (const stretch of stretches) {
       this.totalMs += stretch.toMs - stretch.fromMs;

@@ -13,6 +13,7 @@ import {
   type LogHeader,
   type LogLine,
 } from './format';
+import { linkRate } from './measured-link';
 import { StallFinder } from './stall-finder';
 
 /** The header names the encoder, so it waits for one: until the first frame, or this long. */
@@ -98,6 +99,7 @@ export class SessionLog {
       paddingBps: Math.round(sample.paddingBps),
       repairBps: Math.round(sample.repairBps),
       busyRatio: rounded(sample.busyRatio, 3),
+      ...linkRate(sample, (this.terms?.maxBitrateMbps ?? Infinity) * 1e6),
       rttMs: hundredths(sample.rttMs),
       minRttMs: hundredths(sample.minRttMs),
       lossRatio: rounded(sample.lossRatio, 4),

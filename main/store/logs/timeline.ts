@@ -5,7 +5,6 @@ import type { TimeRange } from '../../contract/logs';
 import { rounded } from '../../contract/metrics';
 import { STAGES, type Stage } from '../../contract/stats';
 import type { FrameLine, LogLine, SampleLine } from './format';
-import { linkRate } from './measured-link';
 import { readLog, type Log } from './reader';
 
 const MAX_STEPS = 1200;
@@ -130,8 +129,7 @@ export class TimelineBuilder {
     this.rates.add('padding', step, sample.paddingBps / 1e6);
     this.rates.add('repair', step, sample.repairBps / 1e6);
     this.rates.add('target', step, sample.targetBps / 1e6);
-    const { bps, filled } = linkRate(sample);
-    if (filled) this.rates.add('link', step, bps / 1e6);
+    if (sample.filled) this.rates.add('link', step, sample.linkBps / 1e6);
   }
 }
 
