@@ -1,7 +1,11 @@
 // The way to the engine: a MessagePort in Electron, a WebSocket in a browser.
 import { decode, encode } from '@msgpack/msgpack';
 import type { EngineMessage, PageMessage } from '../main/contract/messages';
-import { ENGINE_PORT_MESSAGE, ENGINE_SOCKET_PATH } from '../main/contract/window';
+import {
+  ENGINE_PORT_MESSAGE,
+  ENGINE_SOCKET_PATH,
+  REPLACED_CLOSE_CODE,
+} from '../main/contract/page-link';
 import { desktop } from './desktop';
 
 const REDIAL_MS = 1000;
@@ -10,15 +14,14 @@ export interface ChannelListener {
   /** Comes again whenever a lost engine is back. */
   opened(send: (message: PageMessage) => void): void;
   received(message: EngineMessage): void;
-  closed(): void;
+  closed(why: 'lost' | 'replaced'): void;
 }
 
 export function openChannel(listener: ChannelListener): void {
   if (!desktop) return dial(listener);
   window.addEventListener('message', ({ source, data, ports: [port] }) => {
-    if (source !== window || data !== ENGINE_PORT_MESSAGE) return;
-    listener.closed();
-    if (!port) return;
+    if (source !== window || data !== ENGINE_PORT_MESSAGE || !port) return;
+    listener.closed('lost');
     port.onmessage = (event) => listener.received(event.data);
     listener.opened((message) => port.postMessage(message));
   });
@@ -31,8 +34,9 @@ function dial(listener: ChannelListener): void {
   socket.onopen = () =>
     listener.opened((message) => socket.send(encode(message, { ignoreUndefined: true })));
   socket.onmessage = ({ data }) => listener.received(decode(data) as EngineMessage);
-  socket.onclose = () => {
-    listener.closed();
+  socket.onclose = ({ code }) => {
+    if (code === REPLACED_CLOSE_CODE) return listener.closed('replaced');
+    listener.closed('lost');
     setTimeout(() => dial(listener), REDIAL_MS);
   };
 }

@@ -27,12 +27,12 @@ const pending = new Map<number, Pending>();
 const handlers = new Map<keyof Events, ((payload: never) => void)[]>();
 /* eslint-enable svelte/prefer-svelte-reactivity */
 const clock = new EngineClock();
-let status = $state<'connecting' | 'ready' | 'lost'>('connecting');
+let status = $state<'connecting' | 'ready' | 'lost' | 'replaced'>('connecting');
 let post: ((message: PageMessage) => void) | undefined;
 let nextId = 1;
 
 export const engine = {
-  /** Views are mounted only while this is `ready`, so they may take all of `state` as present. */
+  /** Views are mounted once this has left `connecting`, so they may take all of `state` as present. */
   get status() {
     return status;
   },
@@ -104,9 +104,9 @@ export function connectEngine(): void {
       if (await readClock(CLOCK_READINGS_AT_START)) status = 'ready';
     },
     received: receive,
-    closed() {
+    closed(why) {
       post = undefined;
-      if (status === 'ready') status = 'lost';
+      if (status !== 'connecting') status = why;
       for (const waiting of pending.values()) waiting.reject(new Error(ENGINE_LOST));
       pending.clear();
     },

@@ -1,4 +1,4 @@
-<script lang="ts" generics="Value">
+<script lang="ts" generics="Value extends string | number | null">
   import Field from './Field.svelte';
 
   interface Props {

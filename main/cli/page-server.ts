@@ -1,0 +1,100 @@
+// Serves the page on loopback. Whoever reaches the engine's socket can share this PC, so that
+// takes the token, and neither another site (Origin) nor a rebound name (Host) gets in.
+import { decode, encode } from '@msgpack/msgpack';
+import { randomBytes, timingSafeEqual } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { WebSocketServer, type WebSocket } from 'ws';
+import { ENGINE_SOCKET_PATH, REPLACED_CLOSE_CODE } from '../contract/page-link';
+import type { Engine } from '../engine/engine';
+import { readPageFile } from './page-files';
+
+const MAX_MESSAGE_BYTES = 2 * 1024 * 1024;
+/** A page this far behind is dropped. It dials again and starts from a keyframe. */
+const MAX_UNSENT_BYTES = 32 * 1024 * 1024;
+const MAX_CONNECTIONS = 64;
+const REFUSAL = 'Open the whole address that Tightloop printed, with its token.';
+
+export interface PageServer {
+  url: string;
+  close(): Promise<void>;
+}
+
+export async function startPageServer(attach: Engine['attach']): Promise<PageServer> {
+  const token = randomBytes(24).toString('base64url');
+  const server = createServer((request, response) => void serve(request, response));
+  server.maxConnections = MAX_CONNECTIONS;
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address() as AddressInfo;
+  const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_MESSAGE_BYTES });
+  let dismissPage: (() => void) | undefined;
+
+  /** The path asked for, if the request may have it. Only assets need no token. */
+  function admit({ headers: { host, origin }, url = '' }: IncomingMessage): string | undefined {
+    if (host !== `127.0.0.1:${port}` && host !== `localhost:${port}`) return undefined;
+    if (origin !== undefined && origin !== `http://${host}`) return undefined;
+    const [urlPath = '', query] = url.split('?');
+    const given = Buffer.from(new URLSearchParams(query).get('token') ?? '');
+    const hasToken = given.length === token.length && timingSafeEqual(given, Buffer.from(token));
+    return hasToken || urlPath.startsWith('/assets/') ? urlPath : undefined;
+  }
+
+  async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const urlPath = admit(request);
+    const file = urlPath && (await readPageFile(urlPath, `ws://${request.headers.host}`));
+    if (file) response.writeHead(200, file.headers).end(file.body);
+    else if (urlPath) response.writeHead(404).end();
+    else response.writeHead(403, { 'content-type': 'text/plain' }).end(REFUSAL);
+  }
+
+  server.on('upgrade', (request, socket, head) => {
+    socket.on('error', () => socket.destroy());
+    if (admit(request) !== ENGINE_SOCKET_PATH) {
+      socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n', () => socket.destroy());
+      return;
+    }
+    sockets.handleUpgrade(request, socket, head, (page) => {
+      // Two players would each report every frame, so the newest tab takes over.
+      dismissPage?.();
+      dismissPage = relay(page, attach);
+    });
+  });
+
+  return {
+    url: `http://127.0.0.1:${port}/?token=${token}`,
+    async close() {
+      for (const page of sockets.clients) page.terminate();
+      server.close();
+      server.closeAllConnections();
+      await once(server, 'close');
+    },
+  };
+}
+
+/** Joins a page to the engine, and returns what sends it away. */
+function relay(socket: WebSocket, attach: Engine['attach']): () => void {
+  let page: ReturnType<Engine['attach']> | undefined = attach((message) => {
+    if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.terminate();
+    else socket.send(encode(message, { ignoreUndefined: true }));
+  });
+  const detach = (): void => {
+    page?.detach();
+    page = undefined;
+  };
+  socket.on('message', (bytes: Buffer) => {
+    let message: unknown;
+    try {
+      message = decode(bytes, { maxArrayLength: bytes.length, maxMapLength: bytes.length });
+    } catch {
+      return socket.terminate();
+    }
+    page?.receive(message);
+  });
+  socket.on('error', () => socket.terminate());
+  socket.on('close', detach);
+  return () => {
+    detach();
+    socket.close(REPLACED_CLOSE_CODE);
+  };
+}

@@ -1,0 +1,65 @@
+// Gives a command its window: Electron where that can run, or else the page in a browser.
+import { spawn } from 'node:child_process';
+import { untilSignal } from './command';
+import { findElectron, hasDisplay, NoDesktopError, runElectron } from './electron-child';
+import type { Launch, Report } from './launch';
+
+export type { Launch };
+type Desktop = (launch: Launch, report: Report) => Promise<void>;
+
+let desktop: Desktop = async (launch, report) => runElectron(await findElectron(), launch, report);
+
+/** The packaged app is Electron already, and opens its window in its own process. */
+export function useDesktop(own: Desktop): void {
+  desktop = own;
+}
+
+export async function runShell(launch: Launch, report: Report): Promise<void> {
+  if (launch.window === 'browser' || launch.window === 'url') return runPage(launch, report);
+  try {
+    if (!hasDisplay()) throw new NoDesktopError('There is no display to open a window on.');
+    await desktop(launch, report);
+  } catch (error) {
+    if (!(error instanceof NoDesktopError)) throw error;
+    if (launch.window === 'electron') {
+      throw new Error(`${error.message} Use --window url to open Tightloop in a browser.`, {
+        cause: error,
+      });
+    }
+    console.error(`${error.message} Serving the page for a browser instead.`);
+    await runPage(launch, report);
+  }
+}
+
+async function runPage(launch: Launch, report: Report): Promise<void> {
+  // Loaded here, because a command that starts Electron has no use for an engine of its own.
+  const { startShellEngine } = await import('./shell-engine');
+  const { startPageServer } = await import('./page-server');
+  const shell = startShellEngine(launch, report);
+  void untilSignal().then(shell.stop);
+  const server = await startPageServer(shell.attachPage);
+  try {
+    const url = launch.fullscreen ? `${server.url}&fullscreen` : server.url;
+    const event = { event: 'page', url };
+    report(event, `Open this address in Chrome or Edge, on this PC:\n  ${url}`);
+    if (launch.window === 'browser') openBrowser(url);
+    if (launch.tray) await shell.engine.call('share.start', {});
+    await shell.ended;
+  } finally {
+    shell.stop();
+    await server.close();
+  }
+}
+
+function openBrowser(url: string): void {
+  const openers: Partial<Record<NodeJS.Platform, [string, ...string[]]>> = {
+    win32: ['rundll32', 'url.dll,FileProtocolHandler'],
+    darwin: ['open'],
+  };
+  const [program, ...words] = openers[process.platform] ?? ['xdg-open'];
+  const complain = (): void => console.error('No browser opened. Open that address yourself.');
+  spawn(program, [...words, url], { stdio: 'ignore', detached: true })
+    .on('error', complain)
+    .on('exit', (status) => status && complain())
+    .unref();
+}

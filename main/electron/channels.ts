@@ -1,0 +1,30 @@
+// What the processes of the Electron shell say to each other.
+import type { Launch } from '../cli/launch';
+import type { Sharing, Viewing } from '../contract/connection';
+import type { PageMessage } from '../contract/messages';
+import type { Settings } from '../contract/settings';
+
+export const ENGINE_CHANNEL = 'engine';
+export const FULLSCREEN_CHANNEL = 'fullscreen';
+
+/** As much of the engine's state as windows and the tray follow. */
+export interface ShellState {
+  sharing: Sharing;
+  viewing: Viewing;
+  theme: Settings['window']['theme'];
+  shareAtLogin: boolean;
+}
+
+export type ToEngine =
+  | { kind: 'start'; launch: Launch }
+  /** Comes with the page's port. */
+  | { kind: 'page' }
+  | { kind: 'command'; message: PageMessage }
+  | { kind: 'stop' };
+
+export type FromEngine =
+  | { kind: 'state'; state: ShellState }
+  /** The command that would take up sharing or viewing again after a crash. */
+  | { kind: 'resumeWith'; role: 'sharing' | 'viewing'; message: PageMessage }
+  | { kind: 'report'; event: { event: string }; text: string }
+  | { kind: 'ended'; failure?: { message: string; usage: boolean } };

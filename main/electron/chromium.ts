@@ -1,0 +1,65 @@
+// How Chromium is set up, and what the page is allowed.
+import { app, Menu, protocol, session, type Session, type WebPreferences } from 'electron';
+import { readPageFile } from '../cli/page-files';
+
+const SCHEME = 'tightloop';
+export const PAGE_URL = `${SCHEME}://app/`;
+
+const PERMISSIONS = new Set([
+  'fullscreen',
+  'pointerLock',
+  'keyboardLock',
+  'clipboard-read',
+  'clipboard-sanitized-write',
+]);
+
+/** Must run before the app is ready. */
+export function prepareChromium(): void {
+  protocol.registerSchemesAsPrivileged([
+    { scheme: SCHEME, privileges: { standard: true, secure: true } },
+  ]);
+  // Media keys belong to the host, and the stream is not a film for the system to pause.
+  app.commandLine.appendSwitch('disable-features', 'HardwareMediaKeyHandling,MediaSessionService');
+  app.commandLine.appendSwitch('disable-background-networking');
+  // On macOS, even copy and paste come from the menu.
+  Menu.setApplicationMenu(
+    process.platform === 'darwin'
+      ? Menu.buildFromTemplate([{ role: 'appMenu' }, { role: 'editMenu' }, { role: 'windowMenu' }])
+      : null,
+  );
+  app.on('web-contents-created', (_, contents) => {
+    contents.setWindowOpenHandler(() => ({ action: 'deny' }));
+    contents.on('will-navigate', (event) => event.preventDefault());
+    contents.on('will-attach-webview', (event) => event.preventDefault());
+  });
+}
+
+let pageSession: Session | undefined;
+
+/** Kept in memory, so that several copies of the app can share one data folder. */
+function openPageSession(): Session {
+  const opened = session.fromPartition('page');
+  opened.setSpellCheckerEnabled(false);
+  opened.setPermissionCheckHandler((_, permission) => PERMISSIONS.has(permission));
+  opened.setPermissionRequestHandler((_, permission, answer) =>
+    answer(PERMISSIONS.has(permission)),
+  );
+  opened.protocol.handle(SCHEME, async ({ url }) => {
+    const file = await readPageFile(new URL(url).pathname);
+    return file
+      ? new Response(file.body, { headers: file.headers })
+      : new Response('', { status: 404 });
+  });
+  return opened;
+}
+
+export function pagePreferences(): WebPreferences {
+  return {
+    session: (pageSession ??= openPageSession()),
+    sandbox: true,
+    contextIsolation: true,
+    nodeIntegration: false,
+    spellcheck: false,
+    autoplayPolicy: 'no-user-gesture-required',
+  };
+}

@@ -1,0 +1,66 @@
+import { BrowserWindow, nativeTheme, screen } from 'electron';
+import { bundlePath } from '../../native-bridge/bundle-path';
+import type { Launch } from '../cli/launch';
+import { ENGINE_CHANNEL, FULLSCREEN_CHANNEL } from './channels';
+import { PAGE_URL, pagePreferences } from './chromium';
+import { crashAllowance } from './crash-allowance';
+import { appIcon } from './icon';
+import type { SupervisedEngine } from './supervised-engine';
+import { keepPlace, MIN_SIZE, readPlace } from './window-place';
+
+export function openMainWindow(
+  launch: Launch,
+  engine: SupervisedEngine,
+  giveUp: (failure: Error) => void,
+): BrowserWindow {
+  const place = readPlace(launch.dataDir);
+  const window = new BrowserWindow({
+    ...(launch.fullscreen
+      ? { ...screen.getDisplayMatching(place.bounds).bounds, fullscreen: true }
+      : place.bounds),
+    minWidth: MIN_SIZE.width,
+    minHeight: MIN_SIZE.height,
+    title: 'Tightloop',
+    icon: appIcon(),
+    backgroundColor: launch.run || nativeTheme.shouldUseDarkColors ? '#0b0f14' : '#f3f5f7',
+    webPreferences: { ...pagePreferences(), preload: bundlePath('preload') },
+  });
+  if (place.maximized && !launch.fullscreen) window.maximize();
+  keepPlace(launch.dataDir, window);
+
+  const page = window.webContents;
+  const givePort = (): void => page.postMessage(ENGINE_CHANNEL, null, [engine.openPort()]);
+  page.ipc.on(ENGINE_CHANNEL, givePort);
+  engine.on('restarted', givePort);
+  window.on('closed', () => engine.off('restarted', givePort));
+
+  // Only the page's own kind of full screen may take Alt-Tab and the system key.
+  page.ipc.on(FULLSCREEN_CHANNEL, () => {
+    page
+      .executeJavaScript('document.documentElement.requestFullscreen()', true)
+      .catch(() => undefined);
+  });
+  // With no window manager, nothing else would resize the window.
+  window.on('enter-html-full-screen', () => {
+    if (process.platform === 'linux')
+      window.setBounds(screen.getDisplayMatching(window.getBounds()).bounds);
+  });
+  window.on('leave-html-full-screen', () => window.setFullScreen(false));
+
+  const load = (): void => {
+    // A load that fails because the page crashed is answered below.
+    window.loadURL(launch.fullscreen ? `${PAGE_URL}?fullscreen` : PAGE_URL).catch(() => undefined);
+  };
+  const mayReload = crashAllowance();
+  page.on('render-process-gone', (_, { reason }) => {
+    if (mayReload()) setImmediate(() => window.isDestroyed() || load());
+    else
+      giveUp(
+        new Error(
+          `The window keeps crashing (${reason}). Use --window url to open Tightloop in a browser.`,
+        ),
+      );
+  });
+  load();
+  return window;
+}

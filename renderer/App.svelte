@@ -1,0 +1,40 @@
+<script lang="ts">
+  import { MediaQuery } from 'svelte/reactivity';
+  import Spinner from './controls/Spinner.svelte';
+  import { desktop } from './desktop';
+  import { engine } from './engine.svelte';
+  import Lobby from './views/Lobby.svelte';
+  import Notices from './views/Notices.svelte';
+  import Placard from './views/Placard.svelte';
+  import Stream from './views/stream/Stream.svelte';
+
+  const systemIsLight = new MediaQuery('prefers-color-scheme: light');
+  $effect.pre(() => {
+    const chosen = engine.status === 'connecting' ? 'system' : engine.state.settings.window.theme;
+    const system = systemIsLight.current ? 'light' : 'dark';
+    document.documentElement.dataset.theme = chosen === 'system' ? system : chosen;
+  });
+
+  const viewing = $derived(engine.state.viewing);
+</script>
+
+{#if engine.status === 'connecting'}
+  <main><Placard title="Starting Tightloop"><Spinner /></Placard></main>
+{:else if engine.status === 'replaced'}
+  <main>
+    <Placard title="Tightloop is open in another tab">
+      <button class="primary" onclick={() => location.reload()}>Use it here</button>
+    </Placard>
+  </main>
+{:else if engine.status === 'lost' && !desktop}
+  <main>
+    <Placard title="Tightloop has stopped">
+      <p class="muted">Start it again, and open the new address that it prints.</p>
+    </Placard>
+  </main>
+{:else if viewing.phase === 'waiting' || viewing.phase === 'streaming' || viewing.phase === 'reconnecting'}
+  <Stream phase={viewing.phase} host={viewing.host} />
+{:else}
+  <Lobby />
+{/if}
+<Notices />

@@ -1,0 +1,16 @@
+import './no-eval';
+import './styles/tokens.css';
+import './styles/base.css';
+import './styles/controls.css';
+import { mount } from 'svelte';
+import App from './App.svelte';
+import { connectEngine } from './engine.svelte';
+import ViewerSign from './views/ViewerSign.svelte';
+
+const viewer = new URLSearchParams(location.search).get('viewer');
+if (viewer === null) {
+  connectEngine();
+  mount(App, { target: document.body });
+} else {
+  mount(ViewerSign, { target: document.body, props: { viewer } });
+}

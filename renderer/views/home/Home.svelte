@@ -1,0 +1,33 @@
+<script lang="ts">
+  import ConnectCard from './ConnectCard.svelte';
+  import DemoCard from './DemoCard.svelte';
+  import Hosts from './Hosts.svelte';
+  import ShareCard from './ShareCard.svelte';
+</script>
+
+<div class="home">
+  <h1>Play from anywhere</h1>
+  <ShareCard />
+  <ConnectCard />
+  <div class="wide"><Hosts /></div>
+  <div class="wide"><DemoCard /></div>
+</div>
+
+<style>
+  .home {
+    display: grid;
+    grid-template-columns: repeat(2, minmax(0, 1fr));
+    gap: 1.25rem;
+  }
+
+  h1,
+  .wide {
+    grid-column: 1 / -1;
+  }
+
+  @media (max-width: 720px) {
+    .home {
+      grid-template-columns: minmax(0, 1fr);
+    }
+  }
+</style>

@@ -1,0 +1,64 @@
+<script lang="ts">
+  import Check from '@lucide/svelte/icons/check';
+  import MonitorUp from '@lucide/svelte/icons/monitor-up';
+  import Message from '../../controls/Message.svelte';
+  import Spinner from '../../controls/Spinner.svelte';
+  import { engine } from '../../engine.svelte';
+  import HomeCard from './HomeCard.svelte';
+  import Invitation from './Invitation.svelte';
+
+  const PROMISES = [
+    'Nobody gets in without your code',
+    'Encrypted, straight from PC to PC',
+    'No account to make',
+  ];
+
+  const sharing = $derived(engine.state.sharing);
+  const off = $derived(sharing.phase === 'off' || sharing.phase === 'failed');
+</script>
+
+<HomeCard
+  icon={MonitorUp}
+  title={sharing.phase === 'on' ? 'Ready for a viewer' : 'Host'}
+  subtitle={sharing.phase === 'on'
+    ? `Sharing as ${sharing.name}`
+    : 'Let another PC see and control this one'}
+>
+  <div class="body stack">
+    {#if sharing.phase === 'on'}
+      <Invitation {sharing} />
+    {:else if sharing.phase === 'failed'}
+      <Message>{sharing.message}</Message>
+    {:else}
+      <ul role="list" class="muted">
+        {#each PROMISES as promise (promise)}<li class="row"><Check />{promise}</li>{/each}
+      </ul>
+    {/if}
+  </div>
+  <!-- One button throughout, so that the keyboard's focus stays on it. -->
+  <button
+    class="large"
+    class:primary={off}
+    onclick={() => engine.send(off ? 'share.start' : 'share.stop', {})}
+  >
+    {#if sharing.phase === 'starting'}<Spinner />Starting{:else if off}Share this PC{:else}Stop
+      sharing{/if}
+  </button>
+</HomeCard>
+
+<style>
+  .body {
+    flex: 1;
+    justify-content: center;
+    gap: 0.5rem;
+  }
+
+  li {
+    gap: 0.625rem;
+    padding: 0.1875rem 0;
+  }
+
+  li :global(svg) {
+    color: var(--accent);
+  }
+</style>

@@ -1,0 +1,94 @@
+<!-- What this PC can capture, encode and inject, and the choice among its encoders. -->
+<script lang="ts">
+  import CircleCheck from '@lucide/svelte/icons/circle-check';
+  import CircleMinus from '@lucide/svelte/icons/circle-minus';
+  import { messageOf } from '../../../main/contract/errors';
+  import type { Finding } from '../../../main/contract/video';
+  import Message from '../../controls/Message.svelte';
+  import Select from '../../controls/Select.svelte';
+  import Spinner from '../../controls/Spinner.svelte';
+  import { engine } from '../../engine.svelte';
+  import { change } from '../../settings';
+  import Group from './Group.svelte';
+
+  const AREAS: Record<Finding['area'], string> = {
+    capture: 'Capture',
+    audio: 'Sound',
+    input: 'Input',
+    encoder: 'Encoders',
+  };
+
+  let check = $state.raw(engine.call('doctor.run', {}));
+  const encoder = $derived(engine.state.settings.video.encoder);
+
+  function encoderOptions(findings: Finding[]): [string | null, string][] {
+    const names = findings
+      .filter(({ area, works }) => area === 'encoder' && works)
+      .map(({ name }) => name);
+    if (encoder !== null && !names.includes(encoder)) names.push(encoder);
+    return [[null, 'The best that works'], ...names.map((name): [string, string] => [name, name])];
+  }
+</script>
+
+<Group title="What this PC can do" about="Each part is tried for real, as a host would use it.">
+  {#await check}
+    <p class="row" role="status"><Spinner />Trying each part</p>
+  {:then findings}
+    <Select
+      label="Encoder"
+      value={encoder}
+      options={encoderOptions(findings)}
+      onchange={(name) => change('video', { encoder: name })}
+    />
+    {#each Object.entries(AREAS) as [area, title] (area)}
+      <h3>{title}</h3>
+      <ul role="list">
+        {#each findings.filter((finding) => finding.area === area) as finding (finding)}
+          <li class:works={finding.works}>
+            {#if finding.works}<CircleCheck aria-label="Works" />{:else}<CircleMinus
+                aria-label="Not available"
+              />{/if}
+            <span>{finding.name}</span>
+            <div class="muted small">
+              <p>{finding.detail}</p>
+              {#if finding.fix}<p class="fix">{finding.fix}</p>{/if}
+            </div>
+          </li>
+        {/each}
+      </ul>
+    {/each}
+  {:catch error}
+    <Message>{messageOf(error)}</Message>
+  {/await}
+  <div><button onclick={() => (check = engine.call('doctor.run', {}))}>Check again</button></div>
+</Group>
+
+<style>
+  h3 {
+    margin-bottom: -0.625rem;
+    padding-top: 1rem;
+    border-top: 1px solid var(--border);
+  }
+
+  li {
+    display: grid;
+    grid-template-columns: auto 11rem minmax(0, 1fr);
+    gap: 0.625rem;
+    padding: 0.25rem 0;
+    color: var(--text-muted);
+    overflow-wrap: anywhere;
+  }
+
+  li > :global(svg) {
+    margin-top: 0.15rem;
+  }
+
+  .works > :global(svg) {
+    color: var(--accent);
+  }
+
+  .works,
+  .fix {
+    color: var(--text);
+  }
+</style>

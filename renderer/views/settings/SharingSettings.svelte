@@ -1,0 +1,66 @@
+<script lang="ts">
+  import { MAX_NAME_LENGTH } from '../../../main/contract/connection';
+  import Switch from '../../controls/Switch.svelte';
+  import TextField from '../../controls/TextField.svelte';
+  import { desktop } from '../../desktop';
+  import { engine } from '../../engine.svelte';
+  import { change } from '../../settings';
+  import { timeAgo } from '../time-ago';
+  import Group from './Group.svelte';
+  import Permissions from './Permissions.svelte';
+
+  const { settings, viewers } = $derived(engine.state);
+</script>
+
+<div class="stack">
+  <Group title="What a viewer may use" about="This PC enforces these, at once.">
+    <Permissions />
+  </Group>
+  <Group title="As a host">
+    <TextField
+      label="Name"
+      hint="What other PCs call this one."
+      placeholder="The computer's name"
+      maxlength={MAX_NAME_LENGTH}
+      value={settings.connection.name ?? ''}
+      save={(name) => engine.call('settings.update', { connection: { name: name.trim() || null } })}
+    />
+    {#if desktop}
+      <Switch
+        label="Share from login"
+        hint="Starts in the tray, and stays there when the window is closed."
+        checked={settings.connection.shareAtLogin}
+        onchange={(shareAtLogin) => change('connection', { shareAtLogin })}
+      />
+    {/if}
+  </Group>
+</div>
+
+<Group
+  title="Paired devices"
+  about="These get in without a code. Revoking one cuts it off at once."
+>
+  {#each viewers as { id, name, lastUsedAt } (id)}
+    <div class="row">
+      <div class="grow">
+        <h3 class="truncate"><bdi>{name}</bdi></h3>
+        <p class="muted small">{id}, connected {timeAgo(lastUsedAt)}</p>
+      </div>
+      <button
+        class="danger"
+        aria-label="Revoke {name}"
+        onclick={() => engine.send('viewers.revoke', { id })}
+      >
+        Revoke
+      </button>
+    </div>
+  {:else}
+    <p class="empty muted">None yet. A PC is paired when it first connects with the code.</p>
+  {/each}
+</Group>
+
+<style>
+  .stack {
+    gap: 1.25rem;
+  }
+</style>

@@ -1,0 +1,107 @@
+<script lang="ts">
+  import { DEFAULT_QUALITY, type StreamSettings } from '../../../main/contract/stream';
+  import Select from '../../controls/Select.svelte';
+  import Slider from '../../controls/Slider.svelte';
+  import { engine } from '../../engine.svelte';
+  import { change } from '../../settings';
+  import Algorithms from './Algorithms.svelte';
+  import Group from './Group.svelte';
+
+  const FRAME_RATES = [30, 60, 90, 120, 144, 240];
+  const SIZES = [
+    '3840×2160',
+    '2560×1440',
+    '1920×1080',
+    '1600×900',
+    '1280×720',
+    '960×540',
+    '640×360',
+  ];
+
+  const { settings, terms } = $derived(engine.state);
+  const stream = $derived(settings.stream);
+  const set = (changes: Partial<StreamSettings>): void => change('stream', changes);
+
+  const sizeText = (size: StreamSettings['resolution']): string =>
+    size ? `${size.width}×${size.height}` : '';
+  function setSize(text: string): void {
+    const [width, height] = text.split('×').map(Number);
+    set({ resolution: width && height ? { width, height } : null });
+  }
+
+  /** A value from a flag or the file may be none of the usual ones. */
+  const including = <Value,>(usual: Value[], value: Value): Value[] =>
+    usual.includes(value) ? usual : [...usual, value];
+
+  /** What the other end holds below this end's choice. */
+  const limits = $derived.by(() => {
+    if (!terms) return [];
+    return [
+      terms.maxBitrateMbps < stream.maxBitrateMbps && `${terms.maxBitrateMbps} Mbit/s`,
+      terms.fps < stream.fps && `${terms.fps} fps`,
+      sizeText(terms.resolution) !== sizeText(stream.resolution) && sizeText(terms.resolution),
+    ].filter(Boolean);
+  });
+
+  function describeQuality(quality: number): string {
+    if (quality === DEFAULT_QUALITY) return 'Balanced';
+    return quality < DEFAULT_QUALITY
+      ? `${Math.round((1 - quality) * 100)}% latency`
+      : `${Math.round(quality * 100)}% quality`;
+  }
+</script>
+
+<Algorithms />
+
+<Group
+  title="Picture"
+  about="These are ceilings. The algorithm finds what the network can carry under them."
+>
+  <Slider
+    label="Maximum bitrate"
+    value={stream.maxBitrateMbps}
+    min={1}
+    max={200}
+    format={(rate) => `${rate} Mbit/s`}
+    onchange={(maxBitrateMbps) => set({ maxBitrateMbps })}
+  />
+  <Select
+    label="Frame rate"
+    value={stream.fps}
+    options={including(FRAME_RATES, stream.fps).map((fps) => [fps, `${fps} fps`])}
+    onchange={(fps) => set({ fps })}
+  />
+  <Select
+    label="Resolution"
+    value={sizeText(stream.resolution)}
+    options={including(['', ...SIZES], sizeText(stream.resolution)).map((size) => [
+      size,
+      size || "The host's own",
+    ])}
+    onchange={setSize}
+  />
+  {#if limits.length > 0}<p class="muted small">
+      The other PC allows no more than {limits.join(', ')}.
+    </p>{/if}
+  <Slider
+    label="Latency or quality"
+    value={terms?.quality ?? stream.quality ?? DEFAULT_QUALITY}
+    min={0}
+    max={1}
+    step={0.05}
+    format={describeQuality}
+    ends={['Lowest latency', 'Sharpest picture']}
+    onchange={(quality) => set({ quality })}
+  />
+  <Select
+    label="Padding"
+    hint="Filler that keeps measuring the link. Turn it off on a metered one."
+    value={stream.padding}
+    options={[
+      ['automatic', 'Automatic'],
+      ['always', 'Always'],
+      ['off', 'Off'],
+    ]}
+    onchange={(padding) => set({ padding })}
+  />
+</Group>

@@ -1,0 +1,126 @@
+<!-- The window while viewing. Nothing here animates: every repaint would cost the stream CPU. -->
+<script lang="ts">
+  import { onMount, tick } from 'svelte';
+  import { desktop } from '../../desktop';
+  import { engine } from '../../engine.svelte';
+  import { fullscreen } from '../../fullscreen.svelte';
+  import { attachPlay, type Play } from '../../input/attach';
+  import type { Hotkey } from '../../input/hotkeys';
+  import Picture from '../../player/Picture.svelte';
+  import Placard from '../Placard.svelte';
+  import { disconnect, toggleFullscreen, toggleMouseMode, toggleOverlay } from './actions';
+  import DemoLink from './DemoLink.svelte';
+  import Drawer from './Drawer.svelte';
+  import Overlay from './Overlay.svelte';
+  import Toolbar from './Toolbar.svelte';
+
+  const { phase, host }: { phase: 'waiting' | 'streaming' | 'reconnecting'; host: string } =
+    $props();
+
+  let surface: HTMLElement;
+  let toolbar: Toolbar;
+  let play = $state.raw<Play>();
+  let picture = $state.raw<{ width: number; height: number } | null>(null);
+  let trouble = $state<string>();
+  let drawerOpen = $state(false);
+  const overlay = $derived(engine.state.settings.window.overlay);
+  const backToPlay = (): void => play?.focus();
+
+  function toggleDrawer(): void {
+    drawerOpen = !drawerOpen;
+    if (!drawerOpen) void tick().then(backToPlay);
+  }
+
+  const hotkeys: Record<Hotkey | 'settings', () => void> = {
+    fullscreen: toggleFullscreen,
+    overlay: toggleOverlay,
+    mouseMode: toggleMouseMode,
+    toolbar: () => toolbar.toggle(),
+    settings: toggleDrawer,
+    disconnect,
+  };
+
+  onMount(() => {
+    play = attachPlay(surface, engine, (action) => hotkeys[action]());
+    if (fullscreen.atLaunch) fullscreen.set(true);
+    return () => {
+      play?.detach();
+      if (!fullscreen.atLaunch) fullscreen.set(false);
+    };
+  });
+
+  $effect(() => {
+    const { settings, hostOffer: offer, hostCursor: cursor } = engine.state;
+    const hints = overlay || !fullscreen.atLaunch;
+    play?.update({
+      picture,
+      settings: settings.play,
+      offer,
+      cursor,
+      fullscreen: fullscreen.on,
+      hints,
+    });
+  });
+
+  // Electron's shell keeps the display awake itself. A browser ends the lock when the tab is hidden.
+  let visibility = $state(document.visibilityState);
+  $effect(() => {
+    if (desktop || visibility === 'hidden') return;
+    const lock = navigator.wakeLock?.request('screen').catch(() => undefined);
+    return () => void lock?.then((held) => held?.release());
+  });
+</script>
+
+<svelte:head><title>{host} - Tightloop</title></svelte:head>
+<svelte:document bind:visibilityState={visibility} />
+
+<main class="dark">
+  <Picture resized={(size) => (picture = size)} trouble={(message) => (trouble = message)} />
+  <div class="surface" bind:this={surface}></div>
+
+  {#if phase === 'streaming' && !trouble}
+    <h1 class="visually-hidden">Viewing {host}</h1>
+    {#if overlay && engine.state.stats}<Overlay stats={engine.state.stats} />{/if}
+    {#if overlay && engine.state.demoLink}<DemoLink link={engine.state.demoLink} />{/if}
+  {:else}
+    <div class="veil"></div>
+    <Placard
+      title={trouble
+        ? 'No picture'
+        : phase === 'waiting'
+          ? 'Waiting for the picture'
+          : 'Reconnecting'}
+    >
+      <p class="muted">
+        {#if trouble}{trouble}
+        {:else if phase === 'waiting'}Connected to <bdi>{host}</bdi>.
+        {:else}<bdi>{host}</bdi> has stopped answering. The stream goes on by itself when it is back.
+        {/if}
+      </p>
+      <button onclick={disconnect}>Disconnect</button>
+    </Placard>
+  {/if}
+
+  <Toolbar bind:this={toolbar} {host} {drawerOpen} {toggleDrawer} {backToPlay} />
+  {#if drawerOpen}<Drawer onclose={toggleDrawer} />{/if}
+</main>
+
+<style>
+  main {
+    position: fixed;
+    inset: 0;
+    background: #000;
+    color: var(--text);
+    user-select: none;
+  }
+
+  .surface,
+  .veil {
+    position: absolute;
+    inset: 0;
+  }
+
+  .veil {
+    background: #05080c99;
+  }
+</style>
