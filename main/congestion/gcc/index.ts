@@ -32,7 +32,7 @@ const MIN_WINDOW_BYTES = 4 * PACKET_BYTES;
 const parameters = {
   increase: { label: 'Increase', unit: '% a second', default: 8, min: 1, max: 50, step: 1 },
   decrease: { label: 'Decrease factor (α)', default: 0.85, min: 0.5, max: 0.95, step: 0.01 },
-  overuseMs: { label: 'Over-use time', unit: 'ms', default: 10, min: 0, max: 200, step: 10 },
+  overuseMs: { label: 'Over-use time', unit: 'ms', default: 100, min: 0, max: 200, step: 10 },
   pacing: { label: 'Pacing factor', default: 1.5, min: 1, max: 5, step: 0.1 },
   adaptive: { label: 'Adaptive threshold', default: 1, min: 0, max: 1, step: 1 },
   probing: { label: 'Probing', default: 1, min: 0, max: 1, step: 1 },
