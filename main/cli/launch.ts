@@ -1,6 +1,6 @@
 // What a command asks of a shell, and what passes between the command and Electron.
 import type { SettingsPatch } from '../contract/settings';
-import type { RunPlan } from '../engine/run';
+import type { Report, RunPlan } from '../engine/run';
 
 export interface Launch {
   /** Undefined is Electron where it can run, and otherwise the served page. */
@@ -14,7 +14,7 @@ export interface Launch {
   run?: RunPlan;
 }
 
-export type Report = (event: { event: string }, text: string) => void;
+export type { Report };
 
 /** Set in Electron's environment when the command, not the user, started it. */
 export const STARTED_BY_COMMAND = 'TIGHTLOOP_DESKTOP_LAUNCH';

@@ -1,0 +1,90 @@
+// The utility process that holds the engine. Frames go from here straight to the page's port.
+import type { MessagePortMain } from 'electron';
+import { startShellEngine } from '../cli/shell-engine';
+import type { Launch } from '../cli/launch';
+import { messageOf, UsageError } from '../contract/errors';
+import type { CommandName, PageMessage } from '../contract/messages';
+import type { FromEngine, ToEngine } from './channels';
+
+const tell = (message: FromEngine): void => process.parentPort.postMessage(message);
+
+function noteForResuming(message: Partial<PageMessage> | null): void {
+  const { name, input } = message ?? {};
+  if (name === 'share.start')
+    tell({ kind: 'resumeWith', role: 'sharing', message: { name, input } });
+  if (name === 'view.connect' || name === 'demo.start') {
+    // A code works once; by then the two PCs are paired.
+    tell({
+      kind: 'resumeWith',
+      role: 'viewing',
+      message: { name, input: { ...Object(input), code: undefined } },
+    });
+  }
+}
+
+function start(launch: Launch): void {
+  const shell = startShellEngine(launch, (event, text) => tell({ kind: 'report', event, text }));
+  const { engine } = shell;
+  function tellState(): void {
+    const { sharing, viewing, settings } = engine.state;
+    const { theme } = settings.window;
+    tell({
+      kind: 'state',
+      state: { sharing, viewing, theme, shareAtLogin: settings.connection.shareAtLogin },
+    });
+  }
+  engine.hooks.on(
+    'state',
+    (changes) => (changes.sharing ?? changes.viewing ?? changes.settings) && tellState(),
+  );
+  tellState();
+
+  let detachPage: (() => void) | undefined;
+  function attachPage(port: MessagePortMain): void {
+    detachPage?.();
+    const page = shell.attachPage((message) => port.postMessage(message));
+    const detach = (): void => {
+      detachPage = undefined;
+      port.removeAllListeners();
+      port.close();
+      page.detach();
+    };
+    detachPage = detach;
+    port.on('message', ({ data }) => {
+      noteForResuming(data);
+      page.receive(data);
+    });
+    port.on('close', detach);
+    port.start();
+  }
+
+  process.parentPort.on('message', ({ data, ports: [port] }) => {
+    const message: ToEngine = data;
+    if (message.kind === 'page' && port) attachPage(port);
+    if (message.kind === 'command') {
+      // A failure to share or to connect shows in the state.
+      engine
+        .call(message.message.name as CommandName, message.message.input as never)
+        .catch(() => undefined);
+    }
+    if (message.kind === 'stop') shell.stop();
+  });
+  // A signal to the whole process group must still end with a summary and closed logs.
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, shell.stop);
+  shell.ended.then(() => tell({ kind: 'ended' }), fail);
+}
+
+function fail(error: unknown): void {
+  tell({
+    kind: 'ended',
+    failure: { message: messageOf(error), usage: error instanceof UsageError },
+  });
+}
+
+process.parentPort.once('message', ({ data }: { data: ToEngine }) => {
+  try {
+    if (data.kind === 'start') start(data.launch);
+  } catch (error) {
+    fail(error);
+  }
+});
