@@ -1,0 +1,189 @@
+import { describe, expect, it } from 'vitest';
+import { PACKET_BYTES } from '../../../main/congestion/controller';
+import { vidaptive } from '../../../main/congestion/vidaptive';
+import { Vidaptive } from '../../../main/congestion/vidaptive/controller';
+import { CopaWindow } from '../../../main/congestion/vidaptive/copa-window';
+import { Headroom } from '../../../main/congestion/vidaptive/headroom';
+import { RoccWindow } from '../../../main/congestion/vidaptive/rocc-window';
+import { constant, steps } from '../../../main/sim/capacity';
+import { route } from '../../../main/sim/route';
+import { simulate } from '../../../main/sim/simulation';
+import { fairness, summarize, wireBps } from '../../../main/sim/summary';
+import { Rig } from '../transport/rig';
+
+function contextOf(limits = {}) {
+  return {
+    nowMs: 0,
+    startBps: 10e6,
+    takeover: true,
+    random: () => 0.5,
+    limits: { minBps: 1e5, maxBps: 50e6, fps: 50, quality: 1, ...limits },
+    parameters: { percentile: 0.9, pauseAfter: 1, dummyPackets: 1, encoderPause: 1, headroom: 1 },
+    path: {
+      smoothedRttMs: 34,
+      minRttMs: 34,
+      lossRatio: 0,
+      inFlightBytes: 0,
+      queuedBytes: 0,
+      oldestQueuedMs: Infinity,
+      paddingAllowed: true,
+    },
+  };
+}
+
+const acks = (count: number, rttMs: number, sizeBytes = PACKET_BYTES) => ({
+  acked: Array.from({ length: count }, (_, sequence) => {
+    return {
+      sequence,
+      kind: 'video' as const,
+      sizeBytes,
+      sentMs: 0,
+      frameId: 1,
+      arrivalMs: sequence,
+      rttMs,
+    };
+  }),
+  lost: [],
+});
+
+describe('headroom', () => {
+  it('is P over the λ percentile of normalized service times (Eq. 3), smoothed', () => {
+    const headroom = new Headroom(1, 0.9, 0);
+    // Encoded at half of CC-Rate, so 3, 6, ... 30 ms become 6, 12, ... 60. The ninth is 54.
+    for (let frame = 1; frame <= 10; frame++) headroom.addFrame(3 * frame, 4e6, 2e6, 25 * frame);
+    headroom.update(27, 250);
+    expect(headroom.share).toBeCloseTo((1 + 27 / 54) / 2);
+  });
+
+  it('never passes 1, and forgets frames after a second', () => {
+    const headroom = new Headroom(0.5, 0.9, 0);
+    headroom.addFrame(500, 1, 1, 0);
+    headroom.addFrame(1, 1, 1, 1100);
+    headroom.update(33, 1100);
+    expect(headroom.share).toBe(0.75);
+  });
+});
+
+describe('the controller', () => {
+  // 50 kB over 34 ms and the 6 ms allowance is 10 Mbit/s.
+  const window = { bytes: 50_000, rttMs: 34, onFeedback() {}, inspect: () => ({}) };
+
+  it('paces at cwnd / srtt, and gives the encoder α of that', () => {
+    const decision = new Vidaptive(contextOf({ quality: 0.5 }), window).decide(0);
+    expect(decision).toMatchObject({ pacingBps: 10e6, windowBytes: 50_000 });
+    expect(decision.targetBps).toBeCloseTo(7e6);
+  });
+
+  it('withholds dummy packets in the last quarter of an interval, and at the maximum bitrate', () => {
+    const controller = new Vidaptive(contextOf(), window);
+    expect([0, 14.9, 15, 19.9].map((ms) => controller.decide(ms).padding)).toEqual([
+      'fill',
+      'fill',
+      undefined,
+      undefined,
+    ]);
+    expect(new Vidaptive(contextOf({ maxBps: 10e6 }), window).decide(0).padding).toBeUndefined();
+  });
+
+  it('pauses once a packet has waited τ, until the pacer has drained', () => {
+    const context = contextOf();
+    const controller = new Vidaptive(context, window);
+    Object.assign(context.path, { queuedBytes: 5000, oldestQueuedMs: 100 });
+    expect([119, 120].map((ms) => controller.decide(ms).paused)).toEqual([false, true]);
+    context.path.oldestQueuedMs = 121;
+    expect(controller.decide(122).paused).toBe(true);
+    Object.assign(context.path, { queuedBytes: 0, oldestQueuedMs: Infinity });
+    expect(controller.decide(123).paused).toBe(false);
+  });
+});
+
+describe('the windows', () => {
+  const original = { queueMs: 0, fastDrain: false };
+
+  it('Copa: grows by 1 / (δ · cwnd) packets for each acknowledgement while there is no queue', () => {
+    const copa = new CopaWindow(contextOf(), original);
+    copa.onFeedback(acks(1, 34), false, 1);
+    expect(copa.bytes).toBeCloseTo(50_000 + PACKET_BYTES / (0.5 * (50_000 / PACKET_BYTES)));
+  });
+
+  it('Copa: shrinks once the rate passes 1 / (δ · queueing delay)', () => {
+    // At 1,063 packets a second, the turn is at a queue of about 1.9 ms.
+    const after = (rttMs: number) => {
+      const copa = new CopaWindow(contextOf(), original);
+      copa.onFeedback(acks(1, rttMs), false, 1);
+      return Math.sign(copa.bytes - 50_000);
+    };
+    expect([after(35.8), after(36.1)]).toEqual([1, -1]);
+  });
+
+  it('Copa: doubles in slow start, but not on a window left unused', () => {
+    const copa = new CopaWindow({ ...contextOf(), takeover: false }, original);
+    copa.onFeedback(acks(10, 34), false, 1);
+    expect(copa.bytes).toBe(20 * PACKET_BYTES);
+    copa.onFeedback(acks(10, 34), true, 2);
+    expect(copa.bytes).toBe(20 * PACKET_BYTES);
+  });
+
+  it('RoCC: is what was acknowledged in (1 + γ) · RTTmin plus two packets, unless starved', () => {
+    const rocc = new RoccWindow(contextOf(), 0.5);
+    for (let ms = 10; ms <= 200; ms += 10) rocc.onFeedback(acks(2, 34, 1000), false, ms);
+    expect(rocc.bytes).toBe(6 * 2000 + 2 * PACKET_BYTES);
+    rocc.onFeedback(acks(1, 34, 100), true, 400);
+    expect(rocc.bytes).toBe(6 * 2000 + 2 * PACKET_BYTES);
+  });
+});
+
+describe('on a simulated link', () => {
+  const run = (capacity = constant(20), options = {}, seconds = 8, flow = {}) =>
+    simulate({
+      route: route(capacity, { rttMs: 20, queue: { packets: 200 }, ...options }),
+      seconds,
+      flows: [{ algorithm: vidaptive, ...flow }],
+    }).flows[0]!;
+
+  it('follows a drop within a second, and the recovery within two', () => {
+    const flow = run(steps([3, 20], [3, 5], [3, 20]), {}, 9);
+    expect(summarize(flow, 4000, 6000).stallPct100).toBe(0);
+    expect(summarize(flow, 7500, 8000).videoMbps).toBeGreaterThan(12);
+  });
+
+  it.each([
+    ['jitter', { jitterMs: 8 }, 0.9],
+    ['40 ms pauses', { pauses: { everyMs: 500, forMs: 40 } }, 0.7],
+    ['10% loss', { lossRatio: 0.1 }, 0.6],
+  ])('does not take %s for congestion', (_name, impairment, share) => {
+    const clean = summarize(run(constant(10)), 2000, 8000);
+    const impaired = summarize(run(constant(10), impairment), 2000, 8000);
+    expect(impaired.videoMbps).toBeGreaterThan(share * clean.videoMbps);
+    expect(impaired.stallPct100).toBeLessThan(1);
+  });
+
+  it('is back at its rate within half a second of motion returning', () => {
+    const flow = run(constant(20), {}, 8, {
+      contentBps: (ms: number) => (ms > 3000 && ms < 6000 ? 0 : Infinity),
+    });
+    expect(wireBps(flow, 4000, 6000)).toBeLessThan(30_000);
+    expect(summarize(flow, 6200, 6500).videoMbps).toBeGreaterThan(
+      0.8 * summarize(flow, 2000, 3000).videoMbps,
+    );
+  });
+
+  it('shares a link with later flows, at low delay', () => {
+    const { flows } = simulate({
+      route: route(constant(15), { rttMs: 20, queue: { packets: 500 } }),
+      seconds: 20,
+      flows: [0, 3000, 6000].map((startMs) => ({ algorithm: vidaptive, startMs })),
+    });
+    expect(fairness(flows.map((flow) => wireBps(flow, 12_000)))).toBeGreaterThan(0.9);
+    for (const flow of flows)
+      expect(summarize(flow, 12_000, 20_000).latencyMs.p95).toBeLessThan(70);
+  });
+
+  it('recovers within three seconds when the route gets longer', () => {
+    const rig = new Rig({ algorithm: vidaptive, maxVideoBps: 5e6 });
+    rig.stream(120);
+    rig.down = rig.up = () => [60];
+    rig.stream(180);
+    expect(rig.sender.order.targetBps).toBeGreaterThan(4.5e6);
+  });
+});

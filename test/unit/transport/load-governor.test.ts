@@ -1,0 +1,75 @@
+import { expect, it } from 'vitest';
+import { LoadGovernor } from '../../../main/transport/load-governor';
+import { frameOf } from './rig';
+
+interface Machine {
+  linkBps: (seconds: number) => number;
+  /** At full size and this bitrate. */
+  workMs?: (bps: number) => number;
+  backlog?: (bps: number) => number;
+  contentBps?: number;
+  hold?: boolean;
+}
+
+function play(seconds: number, { linkBps, workMs, backlog, contentBps = Infinity, hold }: Machine) {
+  const governor = new LoadGovernor(0);
+  const scales = [1];
+  let targetBps = 0;
+  for (let nowMs = 0; nowMs < seconds * 1000; nowMs += 1000 / 60) {
+    const { scale } = governor;
+    targetBps = Math.min(linkBps(nowMs / 1000), governor.capBps);
+    const bps = Math.min(targetBps, contentBps);
+    const frame = frameOf(new Uint8Array(bps / 480), nowMs, {
+      width: 1920 * scale,
+      height: 1080 * scale,
+      captureMs: nowMs - (workMs?.(bps) ?? 4) * scale ** 2,
+    });
+    governor.addFrame(frame, backlog?.(bps) ?? 0, nowMs);
+    governor.update(targetBps, 60, !hold, nowMs);
+    if (governor.scale !== scale) scales.push(governor.scale);
+  }
+  return { scales, targetBps };
+}
+
+it('leaves a machine that keeps up alone', () => {
+  expect(play(20, { linkBps: () => 50e6 })).toEqual({ scales: [1], targetBps: 50e6 });
+});
+
+it.each([
+  ['encoder', { workMs: (bps: number) => 5 + bps / 3e6 }],
+  ['decoder', { backlog: (bps: number) => bps / 20e6 }],
+])('lowers the bitrate, not the resolution, when that is enough for the %s', (_name, load) => {
+  const { scales, targetBps } = play(20, { linkBps: () => 50e6, ...load });
+  expect(scales).toEqual([1]);
+  expect(targetBps).toBeLessThanOrEqual(30e6);
+  expect(targetBps).toBeGreaterThan(15e6);
+});
+
+it('lowers the resolution when it is not, and stays there', () => {
+  expect(play(120, { linkBps: () => 50e6, workMs: () => 22 }).scales).toEqual([1, 0.75]);
+});
+
+it('steps down on a starved link and back up after it', () => {
+  const linkBps = (seconds: number) => (seconds < 20 ? 1e6 : 20e6);
+  expect(play(40, { linkBps }).scales).toEqual([1, 0.75, 0.5, 0.75, 1]);
+  expect(play(40, { linkBps, hold: true }).scales).toEqual([1]);
+});
+
+it('stops following a link that keeps swinging', () => {
+  const linkBps = (seconds: number) => (seconds % 12 < 6 ? 2e6 : 20e6);
+  expect(play(240, { linkBps }).scales).toEqual([1, 0.75, 1, 0.75]);
+});
+
+it('keeps a quiet desktop sharp on a slow link', () => {
+  expect(play(20, { linkBps: () => 1e6, contentBps: 1e5 }).scales).toEqual([1]);
+});
+
+it('stops the encoder for a full decoder, but for a trickle', () => {
+  const governor = new LoadGovernor(0);
+  governor.addFrame(frameOf(new Uint8Array(1), 0), 0, 0);
+  expect([governor.mustWait(3, 10), governor.mustWait(4, 10), governor.mustWait(4, 110)]).toEqual([
+    false,
+    true,
+    false,
+  ]);
+});
