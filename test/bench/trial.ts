@@ -55,11 +55,13 @@ export async function snapshot(rig: Rig): Promise<Picture> {
   return rig.pictures.slots[(await rig.probe.call('snapshot')).slot]!;
 }
 
-async function waitForPicture(rig: Rig, screenshot: string | undefined) {
+async function waitForPicture(rig: Rig, stream: Stream, screenshot: string | undefined) {
   try {
-    await until("the scene on the viewer's screen", () => rig.probe.call('newest'), 20_000);
+    await until("the scene on the viewer's screen", () => rig.probe.call('newest'), 10_000);
   } catch (error) {
     if (screenshot) savePng(await snapshot(rig), screenshot);
+    // If a program has ended, this throws the better reason.
+    await stream.stop();
     throw error;
   }
 }
@@ -83,7 +85,7 @@ export async function runTrial<Notes>(rig: Rig, options: Options, plan: Plan<Not
   const stream = await plan.system.start(rig);
   // Until now the probe may have seen the last picture of the run before.
   await probe.call('finish');
-  await waitForPicture(rig, screenshot);
+  await waitForPicture(rig, stream, screenshot);
   await rig.fillViewerScreen();
 
   // Systems take different times to connect, so the link's story starts at the first picture.

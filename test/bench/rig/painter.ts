@@ -31,6 +31,11 @@ const window = display.createWindow(screen);
 const game = { pictures: viewPictures(setup.game), images: display.attach(setup.game) };
 const editor = { picture: viewPictures(setup.editor)[0]!, image: display.attach(setup.editor)[0]! };
 
+// The X server's first read of each page is slow, and should not fall inside a run.
+window.raise();
+for (const image of game.images) window.put(image, screen);
+display.sync();
+
 let activity: Activity | undefined;
 let frame = 0;
 let dueMs = Infinity;

@@ -42,10 +42,10 @@ export const tightloop = (options: Options): System => ({
     return {
       pids: { host: [host.child.pid!], viewer: [viewer.child.pid!, browser.pid] },
       async stop() {
-        const ended = [host, viewer].find(
-          ({ child }) => (child.exitCode ?? child.signalCode) !== null,
-        );
-        if (ended) throw new Error(`Tightloop ended during the run: ${ended.errors()}`);
+        for (const [side, { child, errors }] of Object.entries({ host, viewer })) {
+          const status = child.exitCode ?? child.signalCode;
+          if (status !== null) throw new Error(`The ${side} ended early (${status}). ${errors()}`);
+        }
         await viewer.stop('SIGINT');
         await Promise.all([host.stop('SIGINT'), browser.open('about:blank')]);
         return { summary: await viewer.event('summary'), dataDir: viewer.dataDir };
