@@ -5,7 +5,7 @@ export interface Loopback {
    * Waits a tenth of a second at most, and gives what has come, which may be nothing. Undefined
    * means that sound now goes to another device, and this should be opened again.
    */
-  read(): Float32Array | undefined | Promise<Float32Array | undefined>;
+  read(): Float32Array | undefined;
   close(): void;
 }
 

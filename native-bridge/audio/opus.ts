@@ -1,5 +1,6 @@
 // Stereo Opus in its low-delay mode, which looks 2.5 ms ahead.
 import { SOUND_FRAME_MS, SOUND_FRAME_SAMPLES, SOUND_RATE } from '../../main/contract/play-units';
+import { emptyFrame, loadFfmpeg, must, setOptions } from '../encode/ffmpeg';
 
 const BITRATE_BPS = 96_000n;
 
@@ -10,7 +11,7 @@ export interface OpusEncoder {
 }
 
 export async function openOpusEncoder(): Promise<OpusEncoder> {
-  const av = await import('node-av');
+  const av = await loadFfmpeg();
   const codec = av.Codec.findEncoderByName(av.FF_ENCODER_LIBOPUS);
   if (!codec) throw new Error('This build of FFmpeg has no Opus encoder.');
   const context = new av.CodecContext();
@@ -20,21 +21,20 @@ export async function openOpusEncoder(): Promise<OpusEncoder> {
   context.channelLayout = av.AV_CHANNEL_LAYOUT_STEREO;
   context.timeBase = new av.Rational(1, SOUND_RATE);
   context.bitRate = BITRATE_BPS;
-  const options = av.Dictionary.fromObject({
+  setOptions(context, {
     application: 'lowdelay',
-    frame_duration: String(SOUND_FRAME_MS),
+    frame_duration: SOUND_FRAME_MS,
     vbr: 'constrained',
   });
-  av.FFmpegError.throwIfError(context.open2Sync(codec, options), 'Opening the Opus encoder');
+  must(context.open2Sync(codec), 'Opening the Opus encoder');
 
-  const frame = new av.Frame();
-  frame.alloc();
+  const frame = emptyFrame();
   frame.format = av.AV_SAMPLE_FMT_FLT;
   frame.sampleRate = SOUND_RATE;
   frame.channelLayout = av.AV_CHANNEL_LAYOUT_STEREO;
   frame.nbSamples = SOUND_FRAME_SAMPLES;
   frame.pts = 0n;
-  av.FFmpegError.throwIfError(frame.getBuffer(), 'Making a sound frame');
+  must(frame.getBuffer(), 'Making a sound frame');
   const packet = new av.Packet();
   packet.alloc();
 
@@ -42,7 +42,7 @@ export async function openOpusEncoder(): Promise<OpusEncoder> {
     encode(samples) {
       frame.makeWritable();
       frame.fromBuffer(Buffer.from(samples.buffer, samples.byteOffset, samples.byteLength));
-      av.FFmpegError.throwIfError(context.sendFrameSync(frame), 'Encoding sound');
+      must(context.sendFrameSync(frame), 'Encoding sound');
       frame.pts += BigInt(SOUND_FRAME_SAMPLES);
       if (context.receivePacketSync(packet) < 0) return undefined;
       const data = Uint8Array.from(packet.data ?? []);

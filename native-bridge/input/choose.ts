@@ -10,17 +10,38 @@ import type {
   VirtualPad,
 } from './devices';
 import { UinputPad } from './linux/uinput-pad';
+import { MacClipboard } from './mac/clipboard';
+import { watchMacCursor } from './mac/cursor';
+import { MacInjector, requireAccessibility } from './mac/injector';
+import { WindowsClipboard } from './windows/clipboard';
+import { watchWindowsCursor } from './windows/cursor';
+import { WindowsInjector } from './windows/injector';
+import { VigemPad } from './windows/vigem-pad';
 import { X11Clipboard } from './x11/clipboard';
 import { watchX11Cursor } from './x11/cursor';
 import { X11Injector } from './x11/injector';
 
+const onWindows = process.platform === 'win32';
+const onMac = process.platform === 'darwin';
 const onWayland = (): boolean => process.env.XDG_SESSION_TYPE === 'wayland';
 
 export async function openInjector(): Promise<Injector> {
+  if (onWindows) return new WindowsInjector();
+  if (onMac) return new MacInjector();
   return new X11Injector();
 }
 
+/** For the doctor, which must not ask anyone for permission. */
+export async function describeInjector(): Promise<string> {
+  if (onMac) requireAccessibility(false);
+  const injector = await openInjector();
+  await injector.close();
+  return `Injected through ${injector.name}.`;
+}
+
 export function watchCursor(onCursor: OnCursor): CursorWatch {
+  if (onWindows) return watchWindowsCursor(onCursor);
+  if (onMac) return watchMacCursor(onCursor);
   if (!onWayland()) return watchX11Cursor(onCursor);
   throw new Unavailable(
     'Wayland does not show one program the cursor of another.',
@@ -28,18 +49,18 @@ export function watchCursor(onCursor: OnCursor): CursorWatch {
   );
 }
 
-/** Under Wayland, the compositor keeps Xwayland's clipboard in step with its own. */
 export function openClipboard(onCopy: OnCopy): Clipboard {
+  if (onWindows) return new WindowsClipboard(onCopy);
+  if (onMac) return new MacClipboard(onCopy);
+  // Under Wayland, the compositor keeps Xwayland's clipboard in step with its own.
   return new X11Clipboard(onCopy);
 }
 
 export function openPad(onRumble: OnRumble): VirtualPad {
-  return new UinputPad(onRumble);
-}
-
-/** For the doctor, which must not ask anyone for permission. */
-export async function describeInjector(): Promise<string> {
-  const injector = await openInjector();
-  await injector.close();
-  return `Injected through ${injector.name}.`;
+  if (onWindows) return new VigemPad(onRumble);
+  if (!onMac) return new UinputPad(onRumble);
+  throw new Unavailable(
+    'macOS does not let Tightloop make a virtual gamepad.',
+    'Play with keyboard and mouse, or share a Windows or Linux PC.',
+  );
 }

@@ -133,6 +133,7 @@ export function attachPlay(
     update(next) {
       const previous = view;
       view = next;
+      hint.element.hidden = next.hints === false;
       keyboard.mode = next.settings.keyboardMode;
       field.readOnly = keyboard.mode === 'physical';
       if (next.cursor !== previous?.cursor) surface.style.cursor = cursorStyle(next.cursor);

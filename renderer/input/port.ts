@@ -13,6 +13,8 @@ export interface PlayView {
   offer: HostOffer | null;
   cursor: HostCursor;
   fullscreen: boolean;
+  /** False keeps every hint off the picture. */
+  hints?: boolean;
 }
 
 export type SendInput = (...events: InputEvent[]) => void;

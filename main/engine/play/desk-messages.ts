@@ -11,7 +11,9 @@ export type DeskOrder =
   | { kind: 'paste'; text: string }
   | { kind: 'fetchClipboard' }
   | { kind: 'diagnose' }
-  | { kind: 'finish' };
+  /** The session is over: the process ends once its clipboard is no longer needed. */
+  | { kind: 'finish' }
+  | { kind: 'quit' };
 
 export type DeskReport =
   | { kind: 'trouble'; part: DeskPart; text: string }

@@ -12,7 +12,15 @@ import type { DeskOrder, DeskReport } from './desk-messages';
 const OPENING_WAIT_MS = 500;
 const SERVING_CHECK_MS = 1000;
 
+interface ParentPort {
+  on(name: 'message', handler: (event: { data: DeskOrder }) => void): void;
+  postMessage(message: DeskReport): void;
+}
+/** Only in a utility process of Electron. */
+const { parentPort } = process as { parentPort?: ParentPort };
+
 function report(message: DeskReport): void {
+  parentPort?.postMessage(message);
   // The callback takes the error of an engine that has just gone.
   if (process.connected) process.send?.(message, undefined, undefined, () => {});
 }
@@ -59,9 +67,13 @@ function leave(status: number): void {
 }
 
 let queue = Promise.resolve();
-process.on('message', (order: DeskOrder) => {
-  queue = queue.then(() => obey(order));
-});
+function take(order: DeskOrder): void {
+  if (order.kind === 'quit') leave(0);
+  else queue = queue.then(() => obey(order));
+}
+
+parentPort?.on('message', ({ data }) => take(data));
+process.on('message', take);
 for (const name of ['disconnect', 'SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => leave(0));
 process.on('uncaughtException', () => leave(1));
-if (!process.connected) leave(0);
+if (!parentPort && !process.connected) leave(0);

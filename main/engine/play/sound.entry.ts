@@ -19,10 +19,10 @@ async function stream(originMs: number, stopped: () => boolean): Promise<void> {
   const framer = new SoundFramer(originMs);
   let triesLeft = 0;
 
-  async function capture(): Promise<void> {
-    const loopback = await openLoopback();
+  function capture(): void {
+    const loopback = openLoopback();
     try {
-      for (let samples; !stopped() && (samples = await loopback.read());) {
+      for (let samples; !stopped() && (samples = loopback.read());) {
         triesLeft = REOPEN_TRIES;
         for (const { index, samples: frame } of framer.add(samples, nowMs())) {
           const data = encoder.encode(frame);
@@ -36,10 +36,12 @@ async function stream(originMs: number, stopped: () => boolean): Promise<void> {
 
   try {
     while (!stopped()) {
-      await capture().catch(async (error) => {
+      try {
+        capture();
+      } catch (error) {
         if (triesLeft-- <= 0) throw error;
         await sleep(REOPEN_WAIT_MS);
-      });
+      }
     }
   } finally {
     encoder.close();
@@ -48,7 +50,7 @@ async function stream(originMs: number, stopped: () => boolean): Promise<void> {
 
 async function diagnose(): Promise<string> {
   (await openOpusEncoder()).close();
-  const loopback = await openLoopback();
+  const loopback = openLoopback();
   loopback.close();
   return `Captured through ${loopback.name}, and sent as Opus.`;
 }

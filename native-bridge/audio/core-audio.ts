@@ -1,0 +1,172 @@
+// What a Mac plays: a Core Audio tap on every process, inside a private device, read by an audio
+// queue. The queue converts the format, and calls back on this thread and not a real-time one.
+import koffi from 'koffi';
+import { randomUUID } from 'node:crypto';
+import { SOUND_RATE } from '../../main/contract/play-units';
+import { copyBytes, declare, lazily } from '../foreign';
+import { classNamed, framework, nsString, pooled, send, textOf, type Id } from '../input/mac/objc';
+import { Unavailable } from '../unavailable';
+import { NO_SAMPLES, type Loopback } from './loopback';
+
+const BUFFERS = 16;
+/** 5 ms. */
+const BUFFER_BYTES = (SOUND_RATE / 200) * 8;
+const WAIT_SECONDS = 0.005;
+const FLOAT_AND_PACKED = 9;
+const UTF8 = 4;
+const fourLetters = (code: string): number => Buffer.from(code).readUInt32BE();
+
+const audio = lazily(() => {
+  const coreAudio = framework('CoreAudio');
+  if (!classNamed('CATapDescription')) {
+    throw new Unavailable(
+      'This macOS cannot capture what it plays.',
+      'Update to macOS 14.2 or later.',
+    );
+  }
+  const foundation = framework('CoreFoundation');
+  return {
+    defaultMode: koffi.decode(foundation.symbol('kCFRunLoopDefaultMode'), 'void *'),
+    callback: koffi.pointer(
+      koffi.proto('void', ['void *', 'void *', 'void *', 'void *', 'uint32_t', 'void *']),
+    ),
+    ...declare(foundation, {
+      CFRunLoopGetCurrent: 'void *()',
+      CFRunLoopRunInMode: 'int32_t (void *, double, bool)',
+    }),
+    ...declare(coreAudio, {
+      AudioHardwareCreateProcessTap: 'int32_t (void *, _Out_ uint32_t *)',
+      AudioHardwareDestroyProcessTap: 'int32_t (uint32_t)',
+      AudioHardwareCreateAggregateDevice: 'int32_t (void *, _Out_ uint32_t *)',
+      AudioHardwareDestroyAggregateDevice: 'int32_t (uint32_t)',
+    }),
+    ...declare(framework('AudioToolbox'), {
+      AudioQueueNewInput:
+        'int32_t (void *, void *, void *, void *, void *, uint32_t, _Out_ void **)',
+      AudioQueueSetProperty: 'int32_t (void *, uint32_t, void *, uint32_t)',
+      AudioQueueAllocateBuffer: 'int32_t (void *, uint32_t, _Out_ void **)',
+      AudioQueueEnqueueBuffer: 'int32_t (void *, void *, uint32_t, void *)',
+      AudioQueueStart: 'int32_t (void *, void *)',
+      AudioQueueDispose: 'int32_t (void *, bool)',
+    }),
+  };
+});
+
+function must(status: number): void {
+  if (status === 0) return;
+  throw new Unavailable(
+    `macOS would not give out its sound (error ${status}).`,
+    'Allow Tightloop in System Settings > Privacy & Security > Screen & System Audio Recording.',
+  );
+}
+
+function obtain(call: (result: [bigint]) => number): bigint {
+  const result: [bigint] = [0n];
+  must(call(result));
+  return result[0];
+}
+
+/** By way of JSON, which saves building it a message at a time. */
+function nsDictionary(value: object): Id {
+  const data = send(nsString(JSON.stringify(value)), 'dataUsingEncoding:', 'void *', [
+    'ulong',
+    UTF8,
+  ]);
+  const parser = classNamed('NSJSONSerialization');
+  return send(
+    parser,
+    'JSONObjectWithData:options:error:',
+    'void *',
+    ['void *', data],
+    ['ulong', 0],
+    ['void *', null],
+  );
+}
+
+/** An AudioStreamBasicDescription of interleaved stereo floats. */
+function streamFormat(): Buffer {
+  const format = Buffer.alloc(40);
+  format.writeDoubleLE(SOUND_RATE);
+  const words = [fourLetters('lpcm'), FLOAT_AND_PACKED, 8, 1, 8, 2, 32];
+  words.forEach((word, index) => format.writeUInt32LE(word, 8 + index * 4));
+  return format;
+}
+
+export class CoreAudioLoopback implements Loopback {
+  readonly name = 'a Core Audio tap';
+  private readonly api = audio();
+  private readonly undo: (() => void)[] = [];
+  private readonly captured: Float32Array[] = [];
+
+  constructor() {
+    try {
+      pooled(() => this.openQueue(this.openDevice()));
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  read(): Float32Array {
+    if (this.captured.length === 0) {
+      pooled(() => this.api.CFRunLoopRunInMode(this.api.defaultMode, WAIT_SECONDS, true));
+    }
+    return this.captured.shift() ?? NO_SAMPLES;
+  }
+
+  close(): void {
+    for (const step of this.undo.splice(0).reverse()) step();
+  }
+
+  /** Gives the device's UID. */
+  private openDevice(): string {
+    const blank = send(classNamed('CATapDescription'), 'alloc');
+    const nobody = send(classNamed('NSArray'), 'array');
+    const description = send(blank, 'initStereoGlobalTapButExcludeProcesses:', 'void *', [
+      'void *',
+      nobody,
+    ]);
+    send(description, 'autorelease');
+    send(description, 'setPrivate:', 'void', ['bool', true]);
+    const tap = obtain((result) => this.api.AudioHardwareCreateProcessTap(description, result));
+    this.undo.push(() => this.api.AudioHardwareDestroyProcessTap(tap));
+    const uid = randomUUID();
+    const taps = [{ uid: textOf(send(send(description, 'UUID'), 'UUIDString')), drift: 1 }];
+    const layout = nsDictionary({ name: 'Tightloop', uid, private: 1, taps });
+    const device = obtain((result) => this.api.AudioHardwareCreateAggregateDevice(layout, result));
+    this.undo.push(() => this.api.AudioHardwareDestroyAggregateDevice(device));
+    return uid;
+  }
+
+  private openQueue(deviceUid: string): void {
+    const { api } = this;
+    const callback = koffi.register((_: unknown, queue: bigint, buffer: bigint) => {
+      const bytes = copyBytes(
+        koffi.decode(buffer, 8, 'void *'),
+        koffi.decode(buffer, 16, 'uint32_t'),
+      );
+      this.captured.push(new Float32Array(Uint8Array.from(bytes).buffer));
+      api.AudioQueueEnqueueBuffer(queue, buffer, 0, null);
+    }, api.callback);
+    this.undo.push(() => koffi.unregister(callback));
+    const queue = obtain((result) =>
+      api.AudioQueueNewInput(
+        streamFormat(),
+        callback,
+        null,
+        api.CFRunLoopGetCurrent(),
+        api.defaultMode,
+        0,
+        result,
+      ),
+    );
+    this.undo.push(() => api.AudioQueueDispose(queue, true));
+    const device = BigUint64Array.of(nsString(deviceUid) ?? 0n);
+    must(api.AudioQueueSetProperty(queue, fourLetters('aqcd'), device, device.byteLength));
+    for (let count = 0; count < BUFFERS; count++) {
+      const buffer = obtain((result) => api.AudioQueueAllocateBuffer(queue, BUFFER_BYTES, result));
+      must(api.AudioQueueEnqueueBuffer(queue, buffer, 0, null));
+    }
+    must(api.AudioQueueStart(queue, null));
+  }
+}
