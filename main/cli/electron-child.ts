@@ -68,6 +68,8 @@ export async function runElectron(program: string, launch: Launch, report: Repor
   ];
   const child = spawn(program, [bundlePath('electron-main'), ...switches], {
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    // A signal to our whole group would end Chromium's helpers before the engine had closed.
+    detached: process.platform !== 'win32',
     env: {
       ...process.env,
       ELECTRON_RUN_AS_NODE: undefined,

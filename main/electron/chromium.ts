@@ -1,9 +1,12 @@
 // How Chromium is set up, and what the page is allowed.
 import { app, Menu, protocol, session, type Session, type WebPreferences } from 'electron';
+import { existsSync } from 'node:fs';
 import { readPageFile } from '../cli/page-files';
 
 const SCHEME = 'tightloop';
 export const PAGE_URL = `${SCHEME}://app/`;
+
+const GPU_DEVICES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
 
 const PERMISSIONS = new Set([
   'fullscreen',
@@ -18,6 +21,8 @@ export function prepareChromium(): void {
   protocol.registerSchemesAsPrivileged([
     { scheme: SCHEME, privileges: { standard: true, secure: true } },
   ]);
+  // With no GPU, Chromium would try one twice before it fell back, or emulate one, which is slower.
+  if (process.platform === 'linux' && !GPU_DEVICES.some(existsSync)) app.disableHardwareAcceleration();
   // Media keys belong to the host, and the stream is not a film for the system to pause.
   app.commandLine.appendSwitch('disable-features', 'HardwareMediaKeyHandling,MediaSessionService');
   app.commandLine.appendSwitch('disable-background-networking');

@@ -15,9 +15,7 @@ export function openMainWindow(
 ): BrowserWindow {
   const place = readPlace(launch.dataDir);
   const window = new BrowserWindow({
-    ...(launch.fullscreen
-      ? { ...screen.getDisplayMatching(place.bounds).bounds, fullscreen: true }
-      : place.bounds),
+    ...place.bounds,
     minWidth: MIN_SIZE.width,
     minHeight: MIN_SIZE.height,
     title: 'Tightloop',
@@ -25,7 +23,8 @@ export function openMainWindow(
     backgroundColor: launch.run || nativeTheme.shouldUseDarkColors ? '#0b0f14' : '#f3f5f7',
     webPreferences: { ...pagePreferences(), preload: bundlePath('preload') },
   });
-  if (place.maximized && !launch.fullscreen) window.maximize();
+  if (launch.fullscreen) coverDisplay(window);
+  else if (place.maximized) window.maximize();
   keepPlace(launch.dataDir, window);
 
   const page = window.webContents;
@@ -40,12 +39,10 @@ export function openMainWindow(
       .executeJavaScript('document.documentElement.requestFullscreen()', true)
       .catch(() => undefined);
   });
-  // With no window manager, nothing else would resize the window.
-  window.on('enter-html-full-screen', () => {
-    if (process.platform === 'linux')
-      window.setBounds(screen.getDisplayMatching(window.getBounds()).bounds);
+  window.on('leave-html-full-screen', () => {
+    window.setMinimumSize(MIN_SIZE.width, MIN_SIZE.height);
+    window.setFullScreen(false);
   });
-  window.on('leave-html-full-screen', () => window.setFullScreen(false));
 
   const load = (): void => {
     // A load that fails because the page crashed is answered below.
@@ -63,4 +60,15 @@ export function openMainWindow(
   });
   load();
   return window;
+}
+
+function coverDisplay(window: BrowserWindow): void {
+  if (process.platform === 'linux') {
+    // With no window manager nothing else would resize it. Chromium takes a pixel off a window
+    // of the display's size, unless that is its least size.
+    const { bounds } = screen.getDisplayMatching(window.getBounds());
+    window.setMinimumSize(bounds.width, bounds.height);
+    window.setBounds(bounds);
+  }
+  window.setFullScreen(true);
 }

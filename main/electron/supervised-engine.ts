@@ -91,6 +91,7 @@ export class SupervisedEngine extends EventEmitter<{
         ),
       );
     }
+    console.error(`The engine stopped (status ${status}), and is being restarted.`);
     this.child = this.fork();
     const { sharing, viewing } = this.resumeWith;
     const wasViewing = !['off', 'failed'].includes(this.state?.viewing.phase ?? 'off');
