@@ -1,5 +1,6 @@
 // Opens what `--source` names: `screen`, `demo` or a video file.
 import { loadFfmpeg } from '../encode/ffmpeg';
+import { explain } from '../unavailable';
 import type { Capture, CaptureMethod, CaptureOptions, Size } from './capture';
 import { openDemoScene } from './demo/demo-scene';
 import { screenMethods } from './screen';
@@ -35,5 +36,6 @@ async function firstThatWorks<Result>(
       firstError ??= error;
     }
   }
-  throw firstError ?? new Error(`Tightloop cannot capture the screen on ${process.platform}.`);
+  if (firstError) throw new Error(explain(firstError), { cause: firstError });
+  throw new Error(`Tightloop cannot capture the screen on ${process.platform}.`);
 }

@@ -23,38 +23,45 @@ const COLOUR = { out_color_matrix: 'bt709', out_range: 'limited' };
 
 /** Best first: on the GPU throughout where that can work, then through memory. */
 export function conversions(source: SourceFormat, size: Size, encoder: Candidate): Conversion[] {
-  const onGpu = isFullChroma(encoder.codec) ? undefined : gpuConversion(source, size, encoder);
-  return [...(onGpu ? [onGpu] : []), memoryConversion(source, size, encoder)];
+  const onGpu = isFullChroma(encoder.codec) ? [] : gpuConversions(source, size, encoder);
+  return [...onGpu, memoryConversion(source, size, encoder)];
 }
 
-function gpuConversion(
-  { pixelFormat }: SourceFormat,
+function gpuConversions(
+  source: SourceFormat,
   { width, height }: Size,
   { name }: Candidate,
-): Conversion | undefined {
+): Conversion[] {
+  const { pixelFormat } = source;
   const scaled = { w: width, h: height, format: 'nv12', ...COLOUR };
   if (pixelFormat === 'd3d11' && (name === 'nvenc' || name === 'amf')) {
-    // This filter sets no colour space, so the video processor uses its default.
-    return { steps: [['scale_d3d11', { width, height, format: 'nv12' }]], matrix: 'bt601' };
+    // Both take the desktop's RGB texture as it is. NVENC then always converts by BT.601.
+    const direct: Conversion = { steps: [], matrix: name === 'nvenc' ? 'bt601' : 'bt709' };
+    // This filter sets no colour space, so Direct3D's default applies. Some builds refuse RGB.
+    const resized: Conversion = {
+      steps: [['scale_d3d11', { width, height, format: 'nv12' }]],
+      matrix: 'bt601',
+    };
+    return source.width === width && source.height === height ? [direct, resized] : [resized];
   }
   if (pixelFormat === 'd3d11' && name === 'qsv') {
     const steps: FilterStep[] = [
       ['hwmap', { derive_device: 'qsv' }],
       ['vpp_qsv', { ...scaled, async_depth: 1 }],
     ];
-    return { steps, matrix: 'bt709' };
+    return [{ steps, matrix: 'bt709' }];
   }
   if (pixelFormat === 'drm_prime' && name === 'vaapi') {
     const steps: FilterStep[] = [
       ['hwmap', { derive_device: 'vaapi' }],
       ['scale_vaapi', scaled],
     ];
-    return { steps, matrix: 'bt709' };
+    return [{ steps, matrix: 'bt709' }];
   }
-  return undefined;
+  return [];
 }
 
-function memoryConversion(source: SourceFormat, size: Size, encoder: Candidate): Conversion {
+export function memoryConversion(source: SourceFormat, size: Size, encoder: Candidate): Conversion {
   const steps: FilterStep[] = [];
   if (source.storedFormat) {
     steps.push(['hwdownload', {}], ['format', { pix_fmts: source.storedFormat }]);

@@ -1,23 +1,19 @@
 // One open FFmpeg video encoder, of any family.
+import { availableParallelism } from 'node:os';
 import type { CodecContext, Packet } from 'node-av/lib';
-import {
-  FAMILIES,
-  ffmpegName,
-  isSoftware,
-  MOVING_QUANTIZER,
-  STILL_QUANTIZER,
-  type Candidate,
-} from './families';
+import { FAMILIES, ffmpegName, isSoftware, standardOf, type Candidate } from './families';
 import { ffmpeg, must, setOptions, type Frame } from './ffmpeg';
+import { H264Stream } from './h264-stream';
 
 /** FFmpeg reports a quantizer multiplied by this. */
 const QP_TO_LAMBDA = 118;
+const MOST_THREADS = 4;
 
 export interface EncodeRequest {
   bitrateBps: number;
   keyframe: boolean;
-  /** The picture is the same as the last, so spend the bits on detail. */
-  sharpen: boolean;
+  /** The finest quantizer to use. Only x264 takes it. */
+  quantizer: number;
 }
 
 export interface Output {
@@ -30,6 +26,7 @@ export interface Output {
 export class Encoder {
   private readonly context: CodecContext;
   private readonly packet: Packet;
+  private readonly h264: H264Stream | undefined;
   private frameCount = 0n;
 
   /** `sample` is like the frames to come: their size, format, colours and GPU. */
@@ -57,13 +54,16 @@ export class Encoder {
     }
     this.packet = new av.Packet();
     this.packet.alloc();
+    const { colorPrimaries: primaries, colorTrc: transfer, colorSpace: matrix } = this.context;
+    if (standardOf(candidate.codec) === 'h264')
+      this.h264 = new H264Stream({ primaries, transfer, matrix });
   }
 
   /**
    * Outputs come in the order of their frames; an encoder that holds frames back gives them late.
    * Whether a new bitrate takes effect, and at what cost, is for the probe to find.
    */
-  encode(frame: Frame, { bitrateBps, keyframe, sharpen }: EncodeRequest): Output[] {
+  encode(frame: Frame, { bitrateBps, keyframe, quantizer }: EncodeRequest): Output[] {
     const av = ffmpeg();
     const { name } = this.candidate;
     const rateChanges = bitrateBps !== this.bitrateBps && name !== 'x264-reopen';
@@ -71,8 +71,7 @@ export class Encoder {
       this.bitrateBps = bitrateBps;
       this.applyBitrate();
     }
-    if (isSoftware(name))
-      setOptions(this.context, { crf: sharpen ? STILL_QUANTIZER : MOVING_QUANTIZER });
+    if (isSoftware(name)) setOptions(this.context, { crf: quantizer });
     const forced = keyframe || (rateChanges && name === 'x264-keyframe-on-change');
     frame.pictType = forced ? av.AV_PICTURE_TYPE_I : av.AV_PICTURE_TYPE_NONE;
     // A picture from a file or a device may carry this flag, which some encoders obey.
@@ -112,27 +111,34 @@ export class Encoder {
     // A desktop is sRGB. Tagged BT.709, some players would shift its greys.
     context.colorTrc = av.AVCOL_TRC_IEC61966_2_1;
     context.threadType = av.FF_THREAD_SLICE;
-    context.threadCount = 1;
+    context.threadCount = isSoftware(this.candidate.name) ? sliceThreads() : 1;
   }
 
   private applyBitrate(): void {
-    const { context, bitrateBps } = this;
-    const { averageShare = 1 } = FAMILIES[this.candidate.name];
-    if (!isSoftware(this.candidate.name))
-      context.bitRate = BigInt(Math.round(bitrateBps * averageShare));
-    context.rcMaxRate = BigInt(Math.round(bitrateBps));
-    context.rcBufferSize = Math.max(1000, Math.round(bitrateBps / this.fps));
+    const { context } = this;
+    const { name } = this.candidate;
+    const { averageShare = 1, fillShare = 1 } = FAMILIES[name];
+    const peakBps = Math.round(this.bitrateBps / fillShare);
+    if (!isSoftware(name)) context.bitRate = BigInt(Math.round(peakBps * averageShare));
+    context.rcMaxRate = BigInt(peakBps);
+    // A buffer of one frame: no frame, not even a keyframe, takes much longer than that to send.
+    context.rcBufferSize = Math.max(1000, Math.round(peakBps / this.fps));
   }
 
   private takePacket(): Output {
     const { packet } = this;
+    const bytes = packet.data ?? Buffer.alloc(0);
     const statistics = packet.getSideData(ffmpeg().AV_PKT_DATA_QUALITY_STATS);
     const output = {
-      data: new Uint8Array(packet.data ?? []),
-      keyframe: packet.isKeyframe,
+      ...(this.h264?.tidy(bytes) ?? { data: new Uint8Array(bytes), keyframe: packet.isKeyframe }),
       quantizer: statistics ? statistics.readInt32LE(0) / QP_TO_LAMBDA : undefined,
     };
     packet.unref();
     return output;
   }
+}
+
+/** Slices of one frame are encoded side by side. Half the cores are left to the game. */
+function sliceThreads(): number {
+  return Math.max(1, Math.min(MOST_THREADS, Math.floor(availableParallelism() / 2)));
 }

@@ -24,15 +24,17 @@ export interface Family {
   variants(codec: VideoCodec): Options[];
   /** The average rate as a share of the peak. Some encoders choose their mode by the two. */
   averageShare?: number;
+  /** How much of its budget a frame fills, where that is known to fall short. */
+  fillShare?: number;
   /** The longest distance between keyframes that it takes. */
   longestGop: number;
   fix: string;
 }
 
 /** Past this quantizer, more bits and time buy nothing that shows in a moving picture. */
-export const MOVING_QUANTIZER = 20;
+export const MOVING_QUANTIZER = 22;
 /** Small text is crisp at this one. */
-export const STILL_QUANTIZER = 15;
+export const STILL_QUANTIZER = 17;
 
 const ENDLESS = 2 ** 30;
 const SIXTEEN_BITS = 32767;
@@ -45,6 +47,9 @@ export function ffmpegName({ name, codec }: Pick<Candidate, 'name' | 'codec'>): 
   return isSoftware(name) ? 'libx264' : `${standardOf(codec)}_${name}`;
 }
 
+/** AV1 counts quantizers on another scale, and has no floor here. */
+const floorFor = (codec: VideoCodec): Options => (codec === 'av1' ? {} : { qmin: STILL_QUANTIZER });
+
 const x264: Family = {
   platforms: ['linux', 'win32', 'darwin'],
   codecs: ['h264', 'h264-444'],
@@ -54,9 +59,12 @@ const x264: Family = {
       tune: 'zerolatency',
       'forced-idr': 1,
       crf: MOVING_QUANTIZER,
-      'x264-params': 'keyint=infinite:scenecut=0:qcomp=1',
+      // On top of the preset: qcomp=1 makes crf a plain quantizer, which the buffer limit raises.
+      // The deblocking filter and half-pixel motion are worth as much as twice the bitrate.
+      'x264-params': 'keyint=infinite:scenecut=0:qcomp=1:deblock=0,0:subme=1',
     },
   ],
+  fillShare: 0.9,
   longestGop: ENDLESS,
   fix: 'Reinstall Tightloop: x264 is a part of it.',
 };
@@ -78,7 +86,7 @@ export const FAMILIES: Record<EncoderName, Family> = {
         ...(profile && { profile }),
       };
       // A quarter-size first pass keeps each frame within its budget.
-      return [{ ...common, multipass: 'qres' }, common];
+      return [{ ...common, ...floorFor(codec), multipass: 'qres' }, common];
     },
     longestGop: ENDLESS,
     fix: "It needs an NVIDIA GPU with NVIDIA's own, current driver.",
@@ -98,7 +106,10 @@ export const FAMILIES: Record<EncoderName, Family> = {
         preanalysis: 0,
       };
       // Some older GPUs refuse the first usage.
-      return ['ultralowlatency', 'lowlatency'].map((usage) => ({ ...common, usage }));
+      return [
+        { ...common, ...floorFor(codec), usage: 'ultralowlatency' },
+        { ...common, usage: 'lowlatency' },
+      ];
     },
     longestGop: ENDLESS,
     fix: "It needs an AMD GPU with AMD's own, current driver. On Linux, VAAPI serves instead.",
@@ -117,7 +128,10 @@ export const FAMILIES: Record<EncoderName, Family> = {
         ...(codec !== 'av1' && { recovery_point_sei: 0, pic_timing_sei: 0 }),
         ...(codec === 'h264' && { max_dec_frame_buffering: 1 }),
       };
-      return [1, 0].map((lowPower) => ({ ...common, low_power: lowPower }));
+      return [
+        { ...common, ...floorFor(codec), low_power: 1 },
+        { ...common, low_power: 0 },
+      ];
     },
     // Equal rates would select constant bitrate, which pads.
     averageShare: 0.99,
@@ -131,8 +145,8 @@ export const FAMILIES: Record<EncoderName, Family> = {
       const common = { async_depth: 1, idr_interval: ENDLESS, ...(codec !== 'av1' && { sei: 0 }) };
       // Only Intel has the low-power encoder, and it tracks a rate best with VBR; AMD does with CBR.
       return [
-        { ...common, rc_mode: 'VBR', low_power: 1 },
-        { ...common, rc_mode: 'CBR' },
+        { ...common, ...floorFor(codec), rc_mode: 'VBR', low_power: 1 },
+        { ...common, ...floorFor(codec), rc_mode: 'CBR' },
         { ...common, rc_mode: 'VBR' },
       ];
     },
@@ -142,8 +156,8 @@ export const FAMILIES: Record<EncoderName, Family> = {
   videotoolbox: {
     platforms: ['darwin'],
     codecs: ['h264', 'hevc'],
-    variants: (): Options[] => [
-      { realtime: 1, prio_speed: 1, allow_sw: 0 },
+    variants: (codec): Options[] => [
+      { realtime: 1, prio_speed: 1, allow_sw: 0, ...floorFor(codec) },
       { realtime: 1, allow_sw: 0 },
     ],
     longestGop: ENDLESS,

@@ -26,9 +26,15 @@ export interface Job {
   facts: FrameFacts;
   bitrateBps: number;
   keyframe: boolean;
+  /** The finest quantizer to use. */
+  quantizer: number;
+  /** How many frames' budgets it may spend, if the encoder allows that for free. */
+  budgetFrames: number;
 }
 
-export type StageOutput = EncodedFrame & Pick<Output, 'data' | 'quantizer'>;
+export type StageOutput = EncodedFrame &
+  Pick<Output, 'data' | 'quantizer'> &
+  Pick<Job, 'budgetFrames'>;
 
 /** An encoder, the conversion that feeds it, and the frames that it has not yet given back. */
 interface Chain {
@@ -37,7 +43,8 @@ interface Chain {
   converted?: Frame;
   encoder?: Encoder;
   openedBps: number;
-  held: (FrameFacts & Pick<EncodedFrame, 'convertedMs' | 'targetBps'>)[];
+  held: (FrameFacts & Pick<StageOutput, 'convertedMs' | 'targetBps' | 'budgetFrames'>)[];
+  hasWorked: boolean;
 }
 
 const labelOf = (choice: EncoderChoice): string =>
@@ -76,8 +83,10 @@ export class EncodingStage {
       try {
         return this.encodeWith(choice, job);
       } catch (error) {
+        // A capture that recovers by itself may bring its textures from a new GPU device.
+        const deservesRetry = this.chain?.hasWorked && job.picture.isHwFrame();
         this.close();
-        this.giveWay(choice, job.picture, error);
+        if (!deservesRetry) this.giveWay(choice, job.picture, error);
       }
     }
   }
@@ -123,10 +132,19 @@ export class EncodingStage {
       chain.openedBps = bitrateBps;
       chain.held = [];
     }
-    if (chain.held.push({ ...facts, convertedMs, targetBps: bitrateBps }) > MOST_FRAMES_HELD) {
+    const budgetFrames = choice.behaviour === 'live' ? job.budgetFrames : 1;
+    if (
+      chain.held.push({ ...facts, convertedMs, targetBps: bitrateBps, budgetFrames }) >
+      MOST_FRAMES_HELD
+    ) {
       throw new Error('it stopped giving frames');
     }
-    const outputs = chain.encoder.encode(converted, { bitrateBps, keyframe, sharpen: facts.still });
+    const outputs = chain.encoder.encode(converted, {
+      bitrateBps: bitrateBps * budgetFrames,
+      keyframe,
+      quantizer: job.quantizer,
+    });
+    chain.hasWorked = true;
     const { width, height } = converted;
     return outputs.map((output) => {
       const held = chain.held.shift();
@@ -145,7 +163,7 @@ export class EncodingStage {
     const conversion = options[Math.min(failures, options.length - 1)];
     if (!conversion) throw new Error('it cannot take this picture');
     const converter = new Converter(picture, conversion, choice.device);
-    return (this.chain = { key, converter, openedBps: 0, held: [] });
+    return (this.chain = { key, converter, openedBps: 0, held: [], hasWorked: false });
   }
 
   private giveWay(choice: EncoderChoice, picture: Frame, error: unknown): void {

@@ -2,6 +2,8 @@
 // Nothing is queued, so whatever is encoded is the freshest picture.
 import type { Capture, Picture } from '../../../native-bridge/capture/capture';
 import { nowMs } from '../../../native-bridge/clock';
+import { MOVING_QUANTIZER } from '../../../native-bridge/encode/families';
+import { messageOf } from '../../contract/errors';
 import type { EncoderOrder } from '../../contract/frames';
 import type { EncodingStage, FrameFacts, StageOutput } from './encoding-stage';
 import { FrameSchedule } from './frame-schedule';
@@ -126,20 +128,22 @@ export class FrameLoop {
     order: EncoderOrder,
   ): StageOutput[] {
     if (!this.picture) return [];
-    const outputs = this.stage.encode({ picture: this.picture.frame, facts, bitrateBps, keyframe });
+    const { sharpening, fps } = this;
+    const sharpens = facts.still && !keyframe && !this.stage.isOutdated(this.picture.frame);
+    const outputs = this.stage.encode({
+      picture: this.picture.frame,
+      facts,
+      bitrateBps,
+      keyframe,
+      quantizer: sharpens ? sharpening.quantizer : MOVING_QUANTIZER,
+      budgetFrames: sharpens ? sharpening.budgetFrames(bitrateBps, fps) : 1,
+    });
+    // Opening the first encoder is a part of starting, so it skips no frames either.
+    if (this.encodedMs === -Infinity) this.schedule?.forgive(nowMs());
     this.answeredKeyframeRequests = order.keyframeRequests;
     this.encodedMs = facts.captureMs;
-    if (!facts.still) this.sharpening.restart(facts.captureMs);
-    for (const output of outputs.filter(({ still }) => still)) {
-      const budgetShare = (output.data.length * 8 * this.fps) / output.targetBps;
-      if (output.keyframe) this.sharpening.restart(facts.captureMs);
-      else
-        this.sharpening.onSharpened(
-          facts.captureMs + 1000 / this.fps,
-          budgetShare,
-          output.quantizer,
-        );
-    }
+    if (!facts.still) sharpening.restart(facts.captureMs);
+    for (const output of outputs) sharpening.onOutput(output, fps);
     return outputs;
   }
 }
@@ -152,6 +156,6 @@ function guarded<Result>(useSource: () => Result): Result {
   try {
     return useSource();
   } catch (cause) {
-    throw new CaptureError(cause instanceof Error ? cause.message : String(cause), { cause });
+    throw new CaptureError(messageOf(cause), { cause });
   }
 }

@@ -60,6 +60,12 @@ export class FrameSchedule {
     return { skipped, firstSkippedMs: skipped > 0 ? dueMs : nowMs };
   }
 
+  /** Frames that were due before now do not count as skipped. */
+  forgive(nowMs: number): void {
+    const allowanceMs = this.ticking ? 0 : EARLY_INTERVALS * this.intervalMs;
+    this.slotMs = Math.max(this.slotMs, nowMs + allowanceMs);
+  }
+
   /** The grab found the picture unchanged, which uses none of the ceiling. */
   dismiss(nowMs: number): void {
     if (this.ticking) this.take(nowMs);

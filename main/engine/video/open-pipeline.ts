@@ -3,8 +3,9 @@ import { EventEmitter } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { bundlePath } from '../../../native-bridge/bundle-path';
 import { messageOf } from '../../contract/errors';
-import { planEncoders } from './encoder-plan';
+import { mayUseHardware, planEncoders } from './encoder-plan';
 import type { VideoConfig, VideoPipeline } from './pipeline';
+import { cachedProbe, probeHardware } from './probe-cache';
 import { Steering } from './steering';
 import type { FromThread, ThreadData, ToThread, VideoSetup } from './thread-messages';
 
@@ -22,14 +23,15 @@ export interface PipelineOptions {
 export function openVideoPipeline(
   source: string,
   initialConfig: VideoConfig,
-  options: PipelineOptions = {},
+  { dataDir }: PipelineOptions = {},
 ): VideoPipeline {
-  void options;
   const events: VideoPipeline['events'] = new EventEmitter();
   const steering = new Steering();
   let config = initialConfig;
   let closed: Promise<void> | undefined;
-  const setup = (): VideoSetup => ({ config, plan: planEncoders(config) });
+  let probed = dataDir === undefined ? [] : cachedProbe(dataDir);
+  let probing: AbortController | undefined;
+  const setup = (): VideoSetup => ({ config, plan: planEncoders(config, probed) });
 
   const workerData: ThreadData = { source, setup: setup(), steering: steering.memory };
   const worker = new Worker(bundlePath('video-thread'), { workerData });
@@ -49,16 +51,33 @@ export function openVideoPipeline(
     receive({ kind: 'failure', text: `Capture and encoding stopped: ${messageOf(error)}` });
   });
 
+  // The stream starts on x264, and moves to a better encoder when the probe has found one.
+  const probeIfNeeded = (): void => {
+    if (dataDir === undefined || probed || probing || closed) return;
+    if (!mayUseHardware(config.encoder)) return;
+    probing = new AbortController();
+    probeHardware(dataDir, probing.signal).then(
+      (results) => {
+        probed = results;
+        post({ kind: 'setup', setup: setup() });
+      },
+      () => {},
+    );
+  };
+  probeIfNeeded();
+
   return {
     events,
     configure(changes) {
       const next = { ...config, ...changes };
       if (JSON.stringify(next) === JSON.stringify(config)) return;
       config = next;
+      probeIfNeeded();
       post({ kind: 'setup', setup: setup() });
     },
     steer: (order) => steering.write(order),
     close() {
+      probing?.abort();
       return (closed ??= new Promise((resolve) => {
         post({ kind: 'close' });
         const timer = setTimeout(() => {

@@ -1,31 +1,59 @@
-// After the screen stops changing, the same picture is encoded again until it stops improving.
+// After the screen stops changing, the same picture is encoded again at ever finer quantizers until
+// small text is crisp. Asking for the finest at once was rejected: on a slow link x264 then spends
+// each frame on the top rows, or on none, and the rest stays blurred for good.
 import { STILL_QUANTIZER } from '../../../native-bridge/encode/families';
+import type { StageOutput } from './encoding-stage';
 
-/** Longer than a frame of a 24 fps film, so that video is not taken for a still screen. */
-const SETTLE_MS = 80;
-/** A frame under this share of its budget had little left to add. */
-const SMALL_SHARE = 0.25;
-const SMALL_FRAMES_TO_FINISH = 3;
+/** Longer than a frame of film or the gap between fast keystrokes. */
+const SETTLE_MS = 150;
+const COARSEST_QUANTIZER = 51;
+const ASSUMED_QUANTIZER = 30;
+/** By the share of its budget that the last frame used, how far the quantizer steps down. */
+const STEPS = [
+  { underShare: 0.25, step: 3 },
+  { underShare: 0.5, step: 1 },
+];
+/** From this near the finest quantizer, one step gets there. */
+const LAST_STEP = 5;
+/** x264 cannot refine dense text on a smaller budget. Such frames are sent less often instead. */
+const BUDGET_BITS_PER_PIXEL = 0.2;
+const LONGEST_FRAME_MS = 250;
 /** An encoder that pads to its bitrate never gives a small frame. */
-const LONGEST_MS = 8000;
+const MOST_FRAMES = 300;
 
 export class Sharpening {
   /** When to encode the picture again; Infinity once it is sharp. */
   dueMs = Infinity;
-  private endMs = 0;
-  private smallFrames = 0;
+  quantizer = STILL_QUANTIZER;
+  private frames = 0;
+  private pixels = 0;
 
-  /** A new picture or a keyframe was encoded. */
-  restart(nowMs: number): void {
-    this.dueMs = nowMs + SETTLE_MS;
-    this.endMs = nowMs + LONGEST_MS;
-    this.smallFrames = 0;
+  /** How many frames' budgets a sharpening frame may spend. */
+  budgetFrames(targetBps: number, fps: number): number {
+    const wantedMs = (1000 * BUDGET_BITS_PER_PIXEL * this.pixels) / targetBps;
+    return Math.max(1, (Math.min(wantedMs, LONGEST_FRAME_MS) * fps) / 1000);
   }
 
-  onSharpened(nextFrameMs: number, budgetShare: number, quantizer: number | undefined): void {
-    this.smallFrames = budgetShare < SMALL_SHARE ? this.smallFrames + 1 : 0;
-    const atFloor = quantizer !== undefined && quantizer <= STILL_QUANTIZER + 0.5;
-    const sharp = this.smallFrames >= (atFloor ? 1 : SMALL_FRAMES_TO_FINISH);
-    this.dueMs = sharp || nextFrameMs > this.endMs ? Infinity : nextFrameMs;
+  /** A new picture went into the encoder. */
+  restart(nowMs: number): void {
+    this.dueMs = nowMs + SETTLE_MS;
+    this.frames = 0;
+  }
+
+  onOutput(output: StageOutput, fps: number): void {
+    const bits = output.data.length * 8;
+    const nextMs = output.captureMs + Math.max(1000 / fps, (1000 * bits) / output.targetBps);
+    if (!output.still || output.keyframe) {
+      const used = Math.min(COARSEST_QUANTIZER, output.quantizer ?? ASSUMED_QUANTIZER);
+      this.quantizer = used - STILL_QUANTIZER <= LAST_STEP ? STILL_QUANTIZER : used - 2;
+      this.pixels = output.width * output.height;
+      if (output.still) [this.dueMs, this.frames] = [nextMs, 0];
+      return;
+    }
+    const share = (bits * fps) / (output.targetBps * output.budgetFrames);
+    const step = STEPS.find(({ underShare }) => share < underShare)?.step ?? 0;
+    const sharp = step > 0 && this.quantizer === STILL_QUANTIZER;
+    this.quantizer = Math.max(STILL_QUANTIZER, this.quantizer - step);
+    this.dueMs = sharp || ++this.frames >= MOST_FRAMES ? Infinity : nextMs;
   }
 }

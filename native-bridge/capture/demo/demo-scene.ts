@@ -61,7 +61,6 @@ export function openDemoScene(resolution: Size | null): Capture {
       scene.draw((nowMs() / 1000) % 86_400);
       return { frame, changedShare: 1 };
     },
-    adjust() {},
     close: () => frame.free(),
   };
 }

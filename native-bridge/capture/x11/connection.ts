@@ -1,6 +1,7 @@
 // A connection to the X server. Requests are written out by hand, so that only libxcb itself must
 // be installed, and not a library for each extension. Xlib would end the process on any error.
 import type Koffi from 'koffi';
+import { Unavailable } from '../../unavailable';
 
 const QUERY_EXTENSION = 98;
 const REQUEST_CHECKED = 1;
@@ -83,21 +84,23 @@ export class XConnection {
 
   static async open(display = process.env.DISPLAY): Promise<XConnection> {
     if (!display) {
-      throw new Error(
-        'There is no display to share: DISPLAY is not set. Run this inside a desktop session, or share a test picture with --source demo.',
+      throw new Unavailable(
+        'There is no display to share: DISPLAY is not set.',
+        'Run this inside a desktop session, or share a test picture with --source demo.',
       );
     }
     try {
       calls ??= bind((await import('koffi')).default);
-    } catch (cause) {
-      throw new Error('Screen capture needs libxcb. Install it (apt install libxcb1).', { cause });
+    } catch {
+      throw new Unavailable('Screen capture needs libxcb.', 'Install it: apt install libxcb1.');
     }
     const screenNumber: [number] = [0];
     const handle: Pointer = calls.connect(display, screenNumber);
     if (calls.hasError(handle)) {
       calls.disconnect(handle);
-      throw new Error(
-        `The display ${display} cannot be opened. Check DISPLAY and XAUTHORITY, and run this as the user who is logged in to it.`,
+      throw new Unavailable(
+        `The display ${display} cannot be opened.`,
+        'Check DISPLAY and XAUTHORITY, and run this as the user who is logged in to it.',
       );
     }
     return new XConnection(calls, handle, screenNumber[0]);

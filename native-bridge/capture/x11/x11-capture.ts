@@ -2,6 +2,7 @@
 // where the screen changed, and it fails when the resolution does.
 import type { Monitor } from '../../../main/contract/video';
 import { nowMs } from '../../clock';
+import { Unavailable } from '../../unavailable';
 import type { Capture, CaptureMethod, CaptureOptions, Picture } from '../capture';
 import { RequestError, XConnection, type Opcode } from './connection';
 import { CursorOverlay } from './cursor-overlay';
@@ -57,7 +58,10 @@ async function connect(): Promise<XConnection> {
   const x = await XConnection.open();
   if (x.depth === 24 || x.depth === 32) return x;
   x.close();
-  throw new Error(`The display has ${x.depth}-bit colour. Set it to 24-bit colour to share it.`);
+  throw new Unavailable(
+    `The display has ${x.depth}-bit colour.`,
+    'Set it to 24-bit colour to share it.',
+  );
 }
 
 class X11Capture implements Capture {

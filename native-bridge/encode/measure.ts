@@ -1,0 +1,123 @@
+// Finds out how an encoder really behaves, by encoding the demo scene and decoding the result.
+import type { RateBehaviour } from '../../main/contract/video';
+import { DemoScene } from '../capture/demo/demo-scene';
+import { nowMs } from '../clock';
+import { memoryConversion } from './conversion';
+import { Converter, formatOf } from './converter';
+import { openDecoder } from './decoder';
+import { Encoder, type Output } from './encoder';
+import { MOVING_QUANTIZER, type Candidate } from './families';
+import { frameOver, loadFfmpeg } from './ffmpeg';
+
+const SIZE = { width: 960, height: 540 };
+const FPS = 60;
+const [HIGH_BPS, LOW_BPS] = [6_000_000, 1_500_000];
+const PHASE_FRAMES = 12;
+/** Of each phase, only the last frames are judged, once the rate control has settled. */
+const JUDGED_FRAMES = 6;
+/** How far from its budget the mean frame may be for the rate to count as followed. */
+const FOLLOWED = { lowest: 0.5, highest: 1.7 };
+/** A change that slows a frame by more than this is too dear to make for every frame. */
+const DEAREST_CHANGE_MS = 4;
+
+export interface Measurement {
+  behaviour: RateBehaviour;
+  /** For one frame of 960x540. */
+  frameMs: number;
+  /** How many frames it takes in before it gives one out. */
+  heldFrames: number;
+}
+
+interface Phase {
+  /** For the frame at `index`. */
+  rate(index: number): number;
+  firstIsKeyframe?: boolean;
+}
+
+const PHASES: Phase[] = [
+  { rate: () => HIGH_BPS },
+  { rate: () => LOW_BPS },
+  { rate: () => HIGH_BPS },
+  { rate: (index) => HIGH_BPS * (index % 2 ? 1 : 0.9) },
+  { rate: () => HIGH_BPS, firstIsKeyframe: true },
+];
+
+/** Throws, with the reason, if the encoder is of no use. It may also crash: run it in a child. */
+export async function measureEncoder(candidate: Candidate): Promise<Measurement> {
+  await loadFfmpeg();
+  const { outputs, timesMs } = encodePhases(candidate);
+  const heldFrames = timesMs.length - outputs.length;
+  if (heldFrames >= JUDGED_FRAMES) throw new Error(`it holds ${heldFrames} frames back`);
+  const phase = <Item>(items: Item[], index: number): Item[] =>
+    items.slice(index * PHASE_FRAMES, (index + 1) * PHASE_FRAMES);
+  const follows = (index: number, bitrateBps: number): boolean => {
+    const judged = phase(outputs, index).slice(-JUDGED_FRAMES);
+    const bits = judged.reduce((sum, { data }) => sum + data.length * 8, 0);
+    const share = (bits * FPS) / judged.length / bitrateBps;
+    return share >= FOLLOWED.lowest && share <= FOLLOWED.highest;
+  };
+
+  if (!follows(0, HIGH_BPS)) throw new Error('it does not keep to a bitrate');
+  const sinceRequest = phase(outputs, PHASES.length - 1);
+  if (!sinceRequest[0]?.keyframe) throw new Error('it gives no keyframe on request');
+  await requireDecodable(candidate, sinceRequest);
+
+  const frameMs = lowerQuartile(phase(timesMs, 2));
+  const changeIsDear =
+    outputs.slice(PHASE_FRAMES, -sinceRequest.length).some(({ keyframe }) => keyframe) ||
+    Math.min(...phase(timesMs, 3)) > 2 * frameMs + DEAREST_CHANGE_MS;
+  if (!follows(1, LOW_BPS) || !follows(2, HIGH_BPS)) {
+    return { behaviour: 'reopen', frameMs, heldFrames };
+  }
+  return { behaviour: changeIsDear ? 'keyframe-on-change' : 'live', frameMs, heldFrames };
+}
+
+function encodePhases(candidate: Candidate): { outputs: Output[]; timesMs: number[] } {
+  const scene = new DemoScene(SIZE);
+  const picture = frameOver(scene.canvas.pixels, 'yuv420p', SIZE.width, SIZE.height);
+  const conversion = memoryConversion(formatOf(picture), SIZE, candidate);
+  const converter = new Converter(picture, conversion, candidate.device);
+  const outputs: Output[] = [];
+  const timesMs: number[] = [];
+  let encoder: Encoder | undefined;
+  try {
+    for (const { rate, firstIsKeyframe = false } of PHASES) {
+      for (let index = 0; index < PHASE_FRAMES; index++) {
+        scene.draw(timesMs.length / FPS);
+        const frame = converter.convert(picture);
+        encoder ??= new Encoder(candidate, frame, FPS, HIGH_BPS);
+        const keyframe = firstIsKeyframe && index === 0;
+        const startMs = nowMs();
+        outputs.push(
+          ...encoder.encode(frame, {
+            bitrateBps: rate(index),
+            keyframe,
+            quantizer: MOVING_QUANTIZER,
+          }),
+        );
+        timesMs.push(nowMs() - startMs);
+      }
+    }
+  } finally {
+    encoder?.close();
+    converter.close();
+    picture.free();
+  }
+  return { outputs, timesMs };
+}
+
+/** As a viewer would after a loss: from that keyframe, with nothing before it. */
+async function requireDecodable({ codec }: Candidate, outputs: Output[]): Promise<void> {
+  const decoder = await openDecoder(codec);
+  try {
+    const decoded = outputs.filter(({ data }) => decoder.decode(data));
+    if (decoded.length < outputs.length) throw new Error('its frames do not decode at once');
+  } finally {
+    decoder.close();
+  }
+}
+
+/** Other programs can only make a frame slower, so the fast ones tell the most. */
+function lowerQuartile(values: number[]): number {
+  return [...values].sort((a, b) => a - b)[values.length >> 2] ?? 0;
+}
