@@ -31,7 +31,7 @@ export class CubicFlow implements Actor {
   private rttMs = 0;
 
   constructor(
-    private readonly spec: CubicSpec,
+    readonly spec: CubicSpec,
     private readonly network: Network,
   ) {
     this.dueMs = spec.startMs ?? 0;

@@ -1,7 +1,11 @@
 // The size of each frame that an encoder makes. test/bench/fit-encoder.ts measures the defaults.
+import type { RateBehaviour } from '../contract/video';
 import { normal } from './normal';
 
 export interface EncoderSpec {
+  /** What a change of bitrate costs; under `reopen`, also this much time. */
+  behaviour: RateBehaviour;
+  reopenMs: number;
   /** What comes out, as a share of the target. */
   fill: number;
   /** The time constants with which the output follows a higher target, and a lower one. */
@@ -22,6 +26,8 @@ export interface EncoderSpec {
 }
 
 export const X264: EncoderSpec = {
+  behaviour: 'live',
+  reopenMs: 30,
   fill: 0.88,
   riseMs: 15,
   fallMs: 0,

@@ -70,6 +70,7 @@ export interface SimulationSummary extends Summary {
   linkUsePct: number;
   /** The share of its packets that a full queue dropped. */
   droppedPct: number;
+  keyframes: number;
 }
 
 export interface FlowResult {
@@ -80,5 +81,5 @@ export interface FlowResult {
 
 export interface ScenarioResult {
   flows: FlowResult[];
-  cubic: { samples: LinkSample[] }[];
+  cubic: (CubicSpec & { samples: LinkSample[] })[];
 }

@@ -54,7 +54,7 @@ export class Simulation {
   result(): ScenarioResult {
     return {
       flows: this.flows.map((flow) => flow.result(this.nowMs)),
-      cubic: this.cubic.map(({ samples }) => ({ samples })),
+      cubic: this.cubic.map(({ spec, samples }) => ({ ...spec, samples })),
     };
   }
 

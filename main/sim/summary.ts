@@ -9,9 +9,8 @@ export function summarize(
   toMs: number,
 ): SimulationSummary {
   const tally = new Tally();
-  for (const frame of flow.frames) {
-    if (frame.captureMs >= fromMs && frame.captureMs < toMs) tally.addFrame(frame);
-  }
+  const frames = flow.frames.filter(({ captureMs }) => captureMs >= fromMs && captureMs < toMs);
+  for (const frame of frames) tally.addFrame(frame);
   const samples = between(flow.samples, fromMs, toMs);
   for (const sample of samples) tally.addSample(sample);
   const capacityBps = mean(samples.map((sample) => sample.capacityBps));
@@ -22,6 +21,7 @@ export function summarize(
     capacityMbps: rounded(capacityBps / 1e6, 3),
     linkUsePct: rounded(capacityBps > 0 ? (100 * wireBps(flow, fromMs, toMs)) / capacityBps : 0, 1),
     droppedPct: rounded((100 * dropped) / (dropped + served || 1), 2),
+    keyframes: frames.filter(({ keyframe }) => keyframe).length,
   };
 }
 
@@ -48,5 +48,5 @@ export function mean(values: readonly number[]): number {
 
 /** Jain's index: 1 for equal shares, down to 1/n when one flow takes everything. */
 export function fairness(shares: readonly number[]): number {
-  return mean(shares) ** 2 / mean(shares.map((share) => share ** 2));
+  return mean(shares) ** 2 / (mean(shares.map((share) => share ** 2)) || 1);
 }

@@ -110,6 +110,7 @@ export class VideoFlow implements Actor {
 
   result(endMs: number): FlowResult {
     const untilMs = Math.min(endMs, this.stopMs);
+    this.source.passOver(untilMs);
     const frames = this.frames.sort((one, other) => one.captureMs - other.captureMs);
     const latencies = frameLatencies(frames, untilMs);
     frames.forEach((frame, index) => (frame.latencyMs = latencies[index] ?? 0));
@@ -125,7 +126,7 @@ export class VideoFlow implements Actor {
       this.decoder.dueMs,
       this.spec.switches?.[this.switched]?.atMs ?? Infinity,
     );
-    this.dueMs = dueMs < this.stopMs ? dueMs : Infinity;
+    this.dueMs = dueMs < this.stopMs ? Math.max(dueMs, this.nowMs) : Infinity;
   }
 
   private sendFrame(frame: EncodedFrame): void {

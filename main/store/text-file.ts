@@ -2,13 +2,13 @@
 
 const SNIFFED_BYTES = 512;
 
-/** Reads UTF-8 or UTF-16, with or without a byte-order mark, and failing those Windows-1252. */
+/** Reads UTF-8 or UTF-16, with or without a byte-order mark, and failing those Latin-1. */
 export function decodeText(bytes: Uint8Array): string {
   const encoding = sniffEncoding(bytes);
   try {
     return withoutMarks(new TextDecoder(encoding, { fatal: encoding === 'utf-8' }).decode(bytes));
   } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+    return new TextDecoder('latin1').decode(bytes);
   }
 }
 
