@@ -2,6 +2,7 @@ import path from 'node:path';
 import { defineConfig } from 'vitest/config';
 import manifest from './package.json' with { type: 'json' };
 
+// Copied for each project, since vitest empties it.
 const define = {
   BUNDLE_DIR: JSON.stringify(path.resolve(import.meta.dirname, 'dist')),
   APP_VERSION: JSON.stringify(manifest.version),
@@ -14,11 +15,11 @@ export default defineConfig({
   test: {
     projects: [
       {
-        define,
+        define: { ...define },
         test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000 },
       },
       {
-        define,
+        define: { ...define },
         test: {
           name: 'e2e',
           include: ['test/e2e/**/*.test.ts'],

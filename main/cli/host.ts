@@ -55,15 +55,9 @@ function share(engine: Engine, flags: HostFlags): Promise<void> {
 
 export function registerHost(program: Command): void {
   const command = addCommand(program, 'host', 'share this PC, with no window')
-    .option(
-      '--port <n>',
-      'TCP and UDP; 0 picks one (47800)',
-      numberFlag(0, 65535, { integer: true }),
-    )
-    .option('--bind <address>', 'listen on this address only')
     .option('--source <source>', 'screen, demo or a video file', 'screen')
     .option('--encoder <name>', 'one that `tightloop doctor` lists (the best that works)');
-  addConnectionFlags(addStreamFlags(command)).action((flags: HostFlags) =>
+  addConnectionFlags(addStreamFlags(addListenFlags(command))).action((flags: HostFlags) =>
     withEngine(flags, overridesOf(flags), (engine) => share(engine, flags)),
   );
 }

@@ -5,8 +5,18 @@ import { registerDevices } from './devices';
 import { registerHost } from './host';
 import { registerLogs } from './logs';
 import { registerRendezvous } from './rendezvous';
+import {
+  addConnectionFlags,
+  addListenFlags,
+  overridesOf,
+  type SettingFlags,
+} from './setting-flags';
 import { runShell } from './shell';
 import { registerViewers, windowFlag, type WindowFlags } from './view';
+
+type AppFlags = CommonFlags &
+  SettingFlags &
+  WindowFlags<'electron' | 'browser' | 'url'> & { tray?: boolean };
 
 const EXIT = { done: 0, failed: 1, usage: 2 };
 
@@ -24,28 +34,26 @@ function buildProgram(): Command {
   registerLogs(program);
   registerDevices(program);
   registerRendezvous(program);
-  return addCommonFlags(program)
+  return addConnectionFlags(addListenFlags(addCommonFlags(program)))
     .addOption(windowFlag(['electron', 'browser', 'url']))
+    .option('--fullscreen', 'cover the display')
+    .option('--tray', 'start in the tray, sharing')
     .allowExcessArguments()
-    .hook('preSubcommand', (_program, command) => inheritFlags(program, command))
-    .action(async (flags: CommonFlags & WindowFlags<'electron' | 'browser' | 'url'>) => {
+    .hook('preSubcommand', inheritFlags)
+    .action(async (flags: AppFlags) => {
       const [word] = program.args;
       if (word !== undefined) {
         throw new UsageError(`There is no command named "${word}". Add --help to see them all.`);
       }
-      const launch = {
-        window: flags.window,
-        dataDir: flags.dataDir,
-        overrides: {},
-        fullscreen: false,
-      };
+      const { window, dataDir, tray, fullscreen = false } = flags;
+      const launch = { window, dataDir, tray, fullscreen, overrides: overridesOf(flags) };
       await runShell(launch, (event, text) => report(flags, event, text));
     });
 }
 
 /** `tightloop --json host` means what `tightloop host --json` does. */
 function inheritFlags(from: Command, to: Command): void {
-  for (const name of ['json', 'dataDir', 'window']) {
+  for (const name of Object.keys(from.opts())) {
     if (from.getOptionValueSource(name) === 'cli')
       to.setOptionValueWithSource(name, from.getOptionValue(name), 'cli');
   }

@@ -19,11 +19,10 @@ type Window = (typeof WINDOWS)[number];
 
 export interface WindowFlags<Choice extends Window = Window> {
   window?: Choice;
+  fullscreen?: boolean;
 }
 
-type ViewFlags = CommonFlags &
-  SettingFlags &
-  WindowFlags & { duration?: number; fullscreen?: boolean };
+type ViewFlags = CommonFlags & SettingFlags & WindowFlags & { duration?: number };
 
 export function windowFlag(choices: readonly Window[]): Option {
   const none = choices.includes('none') ? '; none decodes and reports, with no page' : '';

@@ -44,11 +44,11 @@ describe('host and connect', () => {
     expect(host.errors()).toBe('');
   });
 
-  it('end the viewer cleanly when the host stops', async () => {
+  it('keep the viewer's one summary when the host dies under it', async () => {
     const host = startHost();
-    const viewer = startViewer(await host.event('listening'), '--algorithm', 'copa');
+    const viewer = startViewer(await host.event('listening'), '--algorithm', 'copa', '--duration', '2');
     await viewer.event('streaming');
-    host.child.kill('SIGTERM');
+    host.child.kill('SIGKILL');
     expect(await viewer.exited).toBe(0);
     expect(await viewer.event('summary')).toMatchObject({ algorithm: 'copa' });
   });

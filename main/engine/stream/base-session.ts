@@ -1,14 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { z, type ZodType } from 'zod';
-import { nowMs } from '../../../native-bridge/clock';
 import type { Settings, SettingsPatch } from '../../contract/settings';
 import type { LinkEnd, PeerIdentity, PeerLink } from '../../pairing/peer-link';
 import type { Lane } from '../../transport/datagram';
 import type { EngineContext } from '../context';
 import type { Session, SessionEvents } from '../session';
-
-/** A dragged slider stays well under this; a peer that does not is cut off. */
-const MAX_MESSAGES_PER_SECOND = 500;
 
 const envelopeSchema = z.object({ topic: z.string().max(40), body: z.unknown() });
 
@@ -21,7 +17,6 @@ export abstract class BaseSession implements Session {
   protected phase: 'starting' | 'running' | 'ended' = 'starting';
   private readonly topics = new Map<string, (body: unknown) => void>();
   private readonly lanes = new Map<Lane, (bytes: Uint8Array) => void>();
-  private second = { startMs: 0, messages: 0 };
 
   constructor(
     protected readonly context: EngineContext,
@@ -79,10 +74,6 @@ export abstract class BaseSession implements Session {
   };
 
   private takeMessage(text: string): void {
-    if (nowMs() - this.second.startMs > 1000) this.second = { startMs: nowMs(), messages: 0 };
-    if (++this.second.messages > MAX_MESSAGES_PER_SECOND) {
-      return this.end({ cause: 'broken', message: 'The connection carried too many messages.' });
-    }
     try {
       const { topic, body } = envelopeSchema.parse(JSON.parse(text));
       this.topics.get(topic)?.(body);
