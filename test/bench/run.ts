@@ -34,7 +34,7 @@ const MODES: Record<string, Mode> = {
   transport,
   soak,
 };
-const PACKAGES = { ip: 'iproute2', Xvfb: 'xvfb', chromium: 'chromium' };
+const PACKAGES = { ip: 'iproute2', Xvfb: 'xvfb', chromium: 'chromium', pulseaudio: 'pulseaudio' };
 
 const { chosen, options } = parseOptions(MODES);
 

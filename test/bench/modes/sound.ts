@@ -3,26 +3,17 @@ import { routeOf } from '../links';
 import { eachRun, type LinkName, type Options } from '../options';
 import { printFigures, type Figure } from '../output';
 import type { Rig } from '../rig/rig';
-import { startSoundServer } from '../rig/sound-server';
 import { tightloop } from '../systems/tightloop';
 import { runTrial } from '../trial';
 import type { Mode } from './mode';
 
 const TONE_HZ = 440;
 
-type Speakers = Awaited<ReturnType<typeof startSoundServer>>;
 type Result = Awaited<ReturnType<typeof measure>>;
 type Pair = Record<'off' | 'on', Result>;
 
-async function measure(
-  rig: Rig,
-  speakers: Speakers,
-  options: Options,
-  link: LinkName,
-  seed: number,
-  on: boolean,
-) {
-  const source = on ? await startSoundServer(rig, 'host', TONE_HZ) : undefined;
+async function measure(rig: Rig, options: Options, link: LinkName, seed: number, on: boolean) {
+  if (on) await rig.sound.host.startTone(TONE_HZ);
   let pitchHz = 0;
   const trial = await runTrial(rig, options, {
     label: `sound-${on ? 'on' : 'off'}-${link}`,
@@ -30,9 +21,9 @@ async function measure(
     route: await routeOf(link, options, seed),
     seed,
     seconds: options.seconds ?? 12,
-    afterwards: async () => void (pitchHz = await speakers.pitchHz()),
+    afterwards: async () => void (pitchHz = await rig.sound.viewer.pitchHz()),
   });
-  await source?.stop();
+  if (on) await rig.sound.host.stopTone();
   return { ...trial.figures, ...trial.scorePictures(), pitchHz };
 }
 
@@ -53,12 +44,11 @@ export const sound: Mode = {
   about: 'the same stream with and without sound',
   async run(options, startRig) {
     const rig = await startRig();
-    const speakers = await startSoundServer(rig, 'viewer');
     for (const link of options.links ?? (['lossy'] as const)) {
       const pairs = await eachRun(options, async (seed) => {
         const pair = {} as Pair;
         for (const on of seed % 2 === 1 ? [false, true] : [true, false]) {
-          pair[on ? 'on' : 'off'] = await measure(rig, speakers, options, link, seed, on);
+          pair[on ? 'on' : 'off'] = await measure(rig, options, link, seed, on);
         }
         return pair;
       });
@@ -77,6 +67,5 @@ export const sound: Mode = {
         ...change('CPU of both ends, %', ({ cpu }) => cpu.host + cpu.viewer, 'difference'),
       ]);
     }
-    await speakers.stop();
   },
 };

@@ -13,6 +13,7 @@ import type { Painter } from './painter';
 import type { Size } from './picture';
 import type { Probe } from './probe';
 import { allocatePictures, viewPictures } from './shared-pictures';
+import { startSoundServer } from './sound-server';
 
 export const SAMPLE_SLOTS = 52;
 
@@ -25,7 +26,7 @@ const PEER_FLAGS = [
 ];
 
 export type Rig = Awaited<ReturnType<typeof startRig>>;
-export type Side = 'host' | 'viewer';
+type Side = 'host' | 'viewer';
 
 async function startScreen({ width, height }: Size) {
   const display = await startDisplay(width, height);
@@ -56,11 +57,14 @@ export async function startRig(size: Size) {
     lastPainted,
   });
 
-  /** Nothing listens there unless a run with sound starts a server. */
-  const soundSocket = (side: Side) => path.join(scratch.path, `${side}-sound`);
+  // Silent unless a run plays something. With none, Tightloop would put a notice over the picture.
+  const sound = {
+    host: await startSoundServer(link.host, path.join(scratch.path, 'host-sound')),
+    viewer: await startSoundServer(link.viewer, path.join(scratch.path, 'viewer-sound')),
+  };
   const env = (side: Side) => ({
     DISPLAY: displays[side].name,
-    PULSE_SERVER: `unix:${soundSocket(side)}`,
+    PULSE_SERVER: sound[side].address,
     WAYLAND_DISPLAY: undefined,
     XDG_SESSION_TYPE: 'x11',
   });
@@ -109,8 +113,8 @@ export async function startRig(size: Size) {
     browser,
     fillViewerScreen,
     env,
-    soundSocket,
+    sound,
     scratchPath: scratch.path,
-    pids: [process.pid, displays.host.pid, displays.viewer.pid],
+    pids: [process.pid, displays.host.pid, displays.viewer.pid, sound.host.pid, sound.viewer.pid],
   };
 }

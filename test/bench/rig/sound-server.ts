@@ -1,33 +1,40 @@
-// A PulseAudio server with no sound card, for one side of the rig.
+// A PulseAudio server with no sound card, for one side of the rig. It ends with its namespace.
 import { execFile } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { findProgram, stopGroup, until } from '../../programs';
+import type { Namespace } from '../../network/namespace';
+import { until } from '../../programs';
 import { passOnPriority } from './priority';
-import type { Rig, Side } from './rig';
 
 const RATE = 48_000;
 const LISTEN_SAMPLES = RATE / 2;
 
-/** With `toneHz`, it plays that tone for as long as it runs. */
-export async function startSoundServer(rig: Rig, side: Side, toneHz?: number) {
-  if (!findProgram('pulseaudio')) throw new Error('Install pulseaudio first');
-  const socket = rig.soundSocket(side);
+export async function startSoundServer(namespace: Namespace, socket: string) {
   const home = `${socket}-home`;
+  const address = `unix:${socket}`;
+  const env = {
+    PATH: process.env.PATH,
+    HOME: home,
+    PULSE_RUNTIME_PATH: home,
+    PULSE_SERVER: address,
+  };
   const modules = [
-    `module-null-sink sink_name=speakers rate=${RATE}`,
-    ...(toneHz ? [`module-sine frequency=${toneHz}`] : []),
+    `module-null-sink sink_name=speakers rate=${RATE} norewinds=1`,
     `module-native-protocol-unix auth-anonymous=1 socket=${socket}`,
   ];
-  const env = { ...process.env, ...rig.env(side), HOME: home, PULSE_RUNTIME_PATH: home };
-  const server = rig.link[side].spawn(
+  const server = namespace.spawn(
     ['pulseaudio', '-n', '--exit-idle-time=-1', ...modules.map((module) => `--load=${module}`)],
     { env, stdio: 'ignore', detached: true },
   );
   passOnPriority(server.pid!);
   await until('PulseAudio to listen', () => existsSync(socket));
+  const pactl = (...args: string[]) => promisify(execFile)('pactl', args, { env });
 
   return {
+    address,
+    pid: server.pid!,
+    startTone: (hertz: number) => pactl('load-module', 'module-sine', `frequency=${hertz}`),
+    stopTone: () => pactl('unload-module', 'module-sine'),
     /** The pitch of what the speakers play, by its rises through a quiet band; 0 for silence. */
     async pitchHz() {
       const record = `parec -d speakers.monitor --format=s16le --channels=1 --rate=${RATE} --latency-msec=50`;
@@ -44,10 +51,6 @@ export async function startSoundServer(rig: Rig, side: Side, toneHz?: number) {
         if (Math.abs(sample) > 1000) high = sample > 0;
       }
       return (rises * RATE) / LISTEN_SAMPLES;
-    },
-    async stop() {
-      await stopGroup(server);
-      rmSync(socket, { force: true });
     },
   };
 }
