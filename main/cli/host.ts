@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import { formatEndpoint } from '../contract/address';
 import type { SharingOn } from '../contract/connection';
 import type { Engine } from '../engine/engine';
-import { addCommand, numberFlag, report, type CommonFlags } from './command';
+import { addCommand, report, type CommonFlags } from './command';
 import {
   addConnectionFlags,
+  addListenFlags,
   addStreamFlags,
   overridesOf,
   type SettingFlags,
@@ -43,8 +44,7 @@ function share(engine: Engine, flags: HostFlags): Promise<void> {
   return new Promise((resolve, reject) => {
     engine.hooks.once('closing', resolve);
     engine.hooks.on('state', ({ sharing }) => {
-      // Later than a refusal from the command itself, which says whether it was wrong usage.
-      if (sharing?.phase === 'failed') setImmediate(() => reject(new Error(sharing.message)));
+      if (sharing?.phase === 'failed') reject(new Error(sharing.message));
       if (sharing?.phase !== 'on') return;
       announce(flags, sharing, before);
       before = sharing;

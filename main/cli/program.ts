@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../contract/errors';
 import { addCommonFlags, report, type CommonFlags } from './command';
 import { registerDevices } from './devices';
+import { registerDoctor } from './doctor';
 import { registerHost } from './host';
 import { registerLogs } from './logs';
 import { registerRendezvous } from './rendezvous';
@@ -12,6 +13,7 @@ import {
   type SettingFlags,
 } from './setting-flags';
 import { runShell } from './shell';
+import { registerSim } from './sim';
 import { registerViewers, windowFlag, type WindowFlags } from './view';
 
 type AppFlags = CommonFlags &
@@ -31,9 +33,11 @@ function buildProgram(): Command {
     .showHelpAfterError('Add --help to see the usage.');
   registerHost(program);
   registerViewers(program);
+  registerSim(program);
   registerLogs(program);
   registerDevices(program);
   registerRendezvous(program);
+  registerDoctor(program);
   return addConnectionFlags(addListenFlags(addCommonFlags(program)))
     .addOption(windowFlag(['electron', 'browser', 'url']))
     .option('--fullscreen', 'cover the display')

@@ -47,6 +47,16 @@ export function addStreamFlags(command: Command): Command {
     .option('--padding <mode>', 'automatic, always or off');
 }
 
+export function addListenFlags(command: Command): Command {
+  return command
+    .option(
+      '--port <n>',
+      'TCP and UDP; 0 picks one (47800)',
+      numberFlag(0, 65535, { integer: true }),
+    )
+    .option('--bind <address>', 'listen on this address only');
+}
+
 export function addConnectionFlags(command: Command): Command {
   return command
     .option('--name <name>', 'what the other PC calls this one')

@@ -34,6 +34,8 @@ export interface Feedback {
 export interface QueuedFrame {
   readonly id: number;
   readonly keyframe: boolean;
+  /** It only sharpens a still screen, and may be much larger or smaller than the target. */
+  readonly still?: boolean;
   /** Its video packets, and the repair packets that are paced with them. */
   readonly sizeBytes: number;
   readonly packetCount: number;

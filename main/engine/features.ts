@@ -5,10 +5,13 @@ import { startDemo } from './demo';
 import { startLogs } from './logs/logs';
 import { startPlay } from './play/play';
 import { startPlayback } from './stream/playback';
+import { startVideo } from './video/video-feature';
 
 /** They are closed in reverse, so those that follow sessions come before those that start them. */
 export function startFeatures(context: EngineContext): Feature[] {
-  const followers = [startLogs, startPlayback, startPlay].map((start) => start(context));
+  const followers = [startLogs, startPlayback, startPlay, startVideo].map((start) =>
+    start(context),
+  );
   const viewer = startViewing(context);
   return [...followers, startSharing(context), viewer, startDemo(context, viewer)];
 }

@@ -25,6 +25,8 @@ export interface HostOptions {
   demo: boolean;
 }
 
+type Shape = Pick<VideoConfig, 'fps' | 'resolution' | 'scale' | 'encoder' | 'fullChroma'>;
+
 class Hosting extends BaseSession implements HostSession {
   readonly source: string;
   readonly video: VideoPipeline;
@@ -34,17 +36,16 @@ class Hosting extends BaseSession implements HostSession {
   private readonly governor = new LoadGovernor(nowMs());
   private readonly alarm = new Alarm('fine', () => this.pump());
   private terms: StreamTerms;
-  private shape: Pick<VideoConfig, 'fps' | 'resolution' | 'scale'>;
+  private shape: Shape;
   private watched = false;
   private sampledMs = -Infinity;
 
   constructor(context: EngineContext, link: PeerLink, { source, demo }: HostOptions) {
     super(context, link, demo);
-    const { stream, video } = context.state.settings;
     this.source = source;
-    this.negotiation = new Negotiation(stream);
+    this.negotiation = new Negotiation(context.state.settings.stream);
     this.terms = this.negotiation.terms;
-    this.shape = { fps: stream.fps, resolution: stream.resolution, scale: 1 };
+    this.shape = this.wantedShape();
     this.sender = new Sender({
       nowMs: nowMs(),
       terms: this.senderTerms(),
@@ -58,11 +59,9 @@ class Hosting extends BaseSession implements HostSession {
       source,
       {
         ...this.shape,
-        encoder: video.encoder,
         codecs: ['h264'],
         monitor: null,
         drawCursor: true,
-        fullChroma: video.fullChroma,
       },
       { dataDir: context.dataDir },
     );
@@ -145,10 +144,15 @@ class Hosting extends BaseSession implements HostSession {
 
   private applyTerms(): void {
     this.sender.setTerms(this.senderTerms(), nowMs());
-    const { fps, resolution } = this.terms;
-    const shape = { fps, resolution, scale: this.governor.scale };
+    const shape = this.wantedShape();
     if (JSON.stringify(shape) !== JSON.stringify(this.shape)) this.video.configure(shape);
     this.shape = shape;
+  }
+
+  private wantedShape(): Shape {
+    const { fps, resolution } = this.terms;
+    const { encoder, fullChroma } = this.context.state.settings.video;
+    return { fps, resolution, scale: this.governor.scale, encoder, fullChroma };
   }
 
   private senderTerms(): SenderTerms {

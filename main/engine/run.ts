@@ -25,6 +25,7 @@ function describe({ latencyMs, ...summary }: Summary): string {
 export async function runViewer(engine: Engine, plan: RunPlan, report: Report): Promise<void> {
   const tally = new Tally();
   let algorithm = DEFAULT_ALGORITHM;
+  let { phase } = engine.state.viewing;
   let firstFrameMs: number | undefined;
   let timer: NodeJS.Timeout | undefined;
 
@@ -33,6 +34,13 @@ export async function runViewer(engine: Engine, plan: RunPlan, report: Report): 
       engine.hooks.once('closing', resolve);
       engine.hooks.on('state', ({ viewing, terms }) => {
         algorithm = terms?.algorithm ?? algorithm;
+        if (viewing && viewing.phase !== phase) {
+          if (viewing.phase === 'reconnecting')
+            report({ event: 'reconnecting' }, 'Reconnecting...');
+          const resumed = phase === 'reconnecting' && viewing.phase === 'streaming';
+          if (resumed) report({ event: 'resumed' }, 'Resumed.');
+          phase = viewing.phase;
+        }
         if (viewing?.phase === 'off') resolve();
         if (viewing?.phase !== 'failed') return;
         // A host that stops on purpose has ended the stream, not failed it.

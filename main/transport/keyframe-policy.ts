@@ -23,9 +23,9 @@ export class KeyframePolicy {
     return needsKeyframe && !this.awaited && completeThrough >= this.lastId;
   }
 
-  cheaperThanResending(missingBytes: number, frameBytes: number): boolean {
+  cheaperThanResending(backlogBytes: number, frameBytes: number): boolean {
     return (
-      missingBytes > Math.max(CATCH_UP_FRAMES * frameBytes, CATCH_UP_KEYFRAMES * this.lastBytes)
+      backlogBytes > Math.max(CATCH_UP_FRAMES * frameBytes, CATCH_UP_KEYFRAMES * this.lastBytes)
     );
   }
 

@@ -33,7 +33,12 @@ export class Outbox {
     return this.undecoded.length;
   }
 
-  get missingBytes(): number {
+  /** What has to be sent before the viewer has caught up. */
+  get backlogBytes(): number {
+    return this.queuedBytes + this.missingBytes;
+  }
+
+  private get missingBytes(): number {
     return this.sent.reduce(
       (sum, frame) => sum + frame.missingBytes,
       this.front?.missingBytes ?? 0,

@@ -48,6 +48,7 @@ export class OutgoingFrame {
     this.facts = {
       id,
       keyframe: source.keyframe,
+      still: source.still,
       sizeBytes: packetCount * this.packetBytes,
       packetCount,
       targetBps,

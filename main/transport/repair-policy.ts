@@ -1,10 +1,8 @@
 // How much repair data a frame gets.
 
-/** The share of blocks that may still need a resend. */
-const RESIDUAL_RISK = 0.005;
+/** The share of frames that may be held up by a resend. */
+const DELAYED_SHARE = 0.01;
 const MAX_OVERHEAD = 0.5;
-/** Below this, a resend now and then costs less than repair data in every frame. */
-const MIN_LOSS_RATIO = 0.002;
 /** Spare rows while the link has shown no loss: making more would only cost processor time. */
 const CLEAN_LINK_ROWS = 2;
 const CLEAN_AFTER_MS = 10_000;
@@ -21,11 +19,12 @@ function riskOfFailure(total: number, spare: number, loss: number): number {
 }
 
 /** Repair shards sent with a block of `dataShards`, and paid for out of the video's rate. */
-export function plannedRows(dataShards: number, lossRatio: number): number {
-  if (lossRatio < MIN_LOSS_RATIO) return 0;
+export function plannedRows(dataShards: number, lossRatio: number, framesPerRtt: number): number {
+  // A resend also holds up every frame that arrives during its round trip.
+  const risk = DELAYED_SHARE / (1 + framesPerRtt);
   const most = Math.ceil(dataShards * MAX_OVERHEAD);
   let rows = 0;
-  while (rows < most && riskOfFailure(dataShards + rows, rows, lossRatio) > RESIDUAL_RISK) rows++;
+  while (rows < most && riskOfFailure(dataShards + rows, rows, lossRatio) > risk) rows++;
   return rows;
 }
 

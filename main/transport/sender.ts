@@ -125,7 +125,12 @@ export class Sender {
 
     const carried = { ...source, captureIndex: this.captureIndex };
     const { bytes, layout } = packFrame(carried, this.link.baseRttMs);
-    const repairRows = plannedRows(layout.dataShardsIn(0), this.link.scatteredLossRatio);
+    const framesPerRtt = (this.link.minRttMs * this.terms.fps) / 1000;
+    const repairRows = plannedRows(
+      layout.dataShardsIn(0),
+      this.link.scatteredLossRatio,
+      framesPerRtt,
+    );
     const targetBps = (source.targetBps * (1 + this.repairOverhead)) / PAYLOAD_SHARE;
     this.repairOverhead += ((repairRows * layout.blocks) / layout.count - this.repairOverhead) / 8;
     if (
@@ -228,7 +233,7 @@ export class Sender {
     this.refreshPath(nowMs);
     const decision = this.controller.decide(nowMs);
     this.wireTargetBps = decision.targetBps;
-    const videoBps = decision.targetBps - this.meter.datagramBps(nowMs);
+    const videoBps = decision.targetBps - this.meter.unplannedBps(nowMs);
     this.order.targetBps = this.withinLimits(videoBps / (1 + this.repairOverhead)) * PAYLOAD_SHARE;
     this.order.keyframeRequests = this.keyframes.requests;
     this.order.paused =
@@ -259,8 +264,8 @@ export class Sender {
 
     const frameBytes = this.order.targetBps / 8 / this.terms.fps;
     if (this.keyframes.viewerNeedsOne(report)) this.restart('decoder');
-    else if (feedback.lost.length > 0) {
-      if (this.keyframes.cheaperThanResending(outbox.missingBytes, frameBytes))
+    else if (feedback.lost.length > 0 && outbox.resendPending) {
+      if (this.keyframes.cheaperThanResending(outbox.backlogBytes, frameBytes))
         this.restart('loss');
     }
   }

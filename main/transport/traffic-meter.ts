@@ -7,14 +7,14 @@ type Rates = Pick<
   'intervalMs' | 'atMs' | 'busyRatio' | 'sentBps' | 'deliveredBps' | 'paddingBps' | 'repairBps'
 >;
 
-const DATAGRAM_MEMORY_MS = 500;
+const UNPLANNED_MEMORY_MS = 500;
 
 /** Counts bytes on the wire by what they were for. */
 export class TrafficMeter {
   private bytes = { sent: 0, delivered: 0, padding: 0, repair: 0 };
   private readonly link = new LinkMeter();
-  private datagramBytes = 0;
-  private datagramMs = 0;
+  private unplannedBytes = 0;
+  private unplannedMs = 0;
 
   constructor(private sinceMs: number) {}
 
@@ -22,9 +22,9 @@ export class TrafficMeter {
     this.bytes.sent += sizeBytes;
     if (kind === 'padding' || kind === 'probe') this.bytes.padding += sizeBytes;
     else if (kind === 'repair' || kind === 'retransmission') this.bytes.repair += sizeBytes;
-    else if (kind === 'datagram') {
-      this.datagramBytes = this.recentDatagramBytes(nowMs) + sizeBytes;
-      this.datagramMs = nowMs;
+    if (kind === 'datagram' || kind === 'retransmission') {
+      this.unplannedBytes = this.recentUnplannedBytes(nowMs) + sizeBytes;
+      this.unplannedMs = nowMs;
     }
   }
 
@@ -35,9 +35,9 @@ export class TrafficMeter {
     }
   }
 
-  /** What sound and the like have been taking. */
-  datagramBps(nowMs: number): number {
-    return (this.recentDatagramBytes(nowMs) * 8000) / DATAGRAM_MEMORY_MS;
+  /** What sound, other datagrams and resends have been taking, which the video must leave room for. */
+  unplannedBps(nowMs: number): number {
+    return (this.recentUnplannedBytes(nowMs) * 8000) / UNPLANNED_MEMORY_MS;
   }
 
   /** The rates since the last call. */
@@ -59,7 +59,7 @@ export class TrafficMeter {
     return rates;
   }
 
-  private recentDatagramBytes(nowMs: number): number {
-    return this.datagramBytes * Math.exp((this.datagramMs - nowMs) / DATAGRAM_MEMORY_MS);
+  private recentUnplannedBytes(nowMs: number): number {
+    return this.unplannedBytes * Math.exp((this.unplannedMs - nowMs) / UNPLANNED_MEMORY_MS);
   }
 }

@@ -16,6 +16,8 @@ import type { SentLog, TrackedPacket } from './sent-log';
 import { HEADER_BYTES, PacketType, PacketWriter, WIRE_OVERHEAD_BYTES, type Emit } from './wire';
 
 const MIN_PACING_BPS = 50_000;
+/** Resends are paced at no more than this times the target, or losses would breed losses. */
+const MAX_RESEND_GAIN = 1.5;
 const SMALLEST_PACKET_BYTES = HEADER_BYTES + WIRE_OVERHEAD_BYTES;
 /** On a slow link a dummy packet is shortened to this, so that it holds up no frame. */
 const MAX_DUMMY_MS = 2;
@@ -80,7 +82,8 @@ export class Transmitter {
     const resend = outbox.resendPending ? outbox.takeResend() : undefined;
     const { front, newestSent } = outbox;
     if (resend) {
-      this.pacer.charge(this.sendShard(resend.frame, resend.index, 'retransmission', nowMs));
+      const sizeBytes = this.sendShard(resend.frame, resend.index, 'retransmission', nowMs);
+      this.pacer.charge(sizeBytes * Math.max(1, rateBps / (MAX_RESEND_GAIN * decision.targetBps)));
     } else if (front) {
       const index = outbox.advance(front, nowMs);
       const kind = index < front.layout.count ? 'video' : 'repair';

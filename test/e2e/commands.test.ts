@@ -44,9 +44,15 @@ describe('host and connect', () => {
     expect(host.errors()).toBe('');
   });
 
-  it('keep the viewer's one summary when the host dies under it', async () => {
+  it('still end with one summary when the host dies under it', async () => {
     const host = startHost();
-    const viewer = startViewer(await host.event('listening'), '--algorithm', 'copa', '--duration', '2');
+    const viewer = startViewer(
+      await host.event('listening'),
+      '--algorithm',
+      'copa',
+      '--duration',
+      '2',
+    );
     await viewer.event('streaming');
     host.child.kill('SIGKILL');
     expect(await viewer.exited).toBe(0);

@@ -78,7 +78,7 @@ export class Vidaptive implements Controller {
     this.lastFrameMs = frame.queuedMs;
     // What is left with the pacer otherwise empty belongs to frames that were given up.
     if (this.context.path.queuedBytes <= frame.sizeBytes) this.ratesByFrame.clear();
-    if (!frame.keyframe) this.ratesByFrame.set(frame.id, this.rateBps);
+    if (!frame.keyframe && !frame.still) this.ratesByFrame.set(frame.id, this.rateBps);
   }
 
   onFrameSent({ id, frontMs, lastSentMs, targetBps }: SentFrame): void {

@@ -87,7 +87,7 @@ export abstract class BaseSession implements Session {
     _previous: Settings,
     patch: SettingsPatch,
   ): void => {
-    if (patch.stream) this.takeSettings(settings, Object.keys(patch.stream));
+    if (patch.stream ?? patch.video) this.takeSettings(settings, Object.keys(patch.stream ?? {}));
   };
 
   private finish(end: LinkEnd): void {
