@@ -17,7 +17,7 @@ export const copa: Algorithm<'queue'> = {
     const window = new CopaWindow(context, { queueMs: parameters.queue, fastDrain: false });
     const use = new WindowUse(path);
     return {
-      onPacketSent: ({ sentMs }) => use.noteSent(window.bytes, sentMs),
+      onPacketSent: (packet) => use.noteSent(packet, window.bytes),
       onFeedback: (feedback, nowMs) => window.onFeedback(feedback, use.starved(nowMs), nowMs),
       decide() {
         const rateBps = rateOf(window);

@@ -66,8 +66,8 @@ export class Vidaptive implements Controller {
     return rateOf(this.window);
   }
 
-  onPacketSent({ sentMs }: SentPacket): void {
-    this.use.noteSent(this.window.bytes, sentMs);
+  onPacketSent(packet: SentPacket): void {
+    this.use.noteSent(packet, this.window.bytes);
   }
 
   onFeedback(feedback: Feedback, nowMs: number): void {

@@ -1,17 +1,29 @@
-import type { Path } from '../controller';
+import type { Path, SentPacket } from '../controller';
 import { FEEDBACK_ALLOWANCE_MS } from './window';
 
-/** Tells whether the sender has been using its window: only then does silence from the link count. */
+/** Of the window, sent within about a round. Sending flat out for most of a round reaches this. */
+const USED_SHARE = 0.45;
+
+/** Tells whether the sender has been using its window: only then does an empty queue mean room. */
 export class WindowUse {
+  private recentBytes = 0;
+  private sentMs = 0;
   private usedMs = -Infinity;
 
   constructor(private readonly path: Path) {}
 
-  noteSent(windowBytes: number, nowMs: number): void {
-    if (this.path.inFlightBytes >= windowBytes / 2) this.usedMs = nowMs;
+  noteSent({ sizeBytes, sentMs }: SentPacket, windowBytes: number): void {
+    this.recentBytes =
+      this.recentBytes * Math.exp((this.sentMs - sentMs) / this.roundMs) + sizeBytes;
+    this.sentMs = sentMs;
+    if (this.recentBytes >= USED_SHARE * windowBytes) this.usedMs = sentMs;
   }
 
   starved(nowMs: number): boolean {
-    return nowMs - this.usedMs > this.path.smoothedRttMs + FEEDBACK_ALLOWANCE_MS;
+    return nowMs - this.usedMs > this.roundMs;
+  }
+
+  private get roundMs(): number {
+    return this.path.smoothedRttMs + FEEDBACK_ALLOWANCE_MS;
   }
 }

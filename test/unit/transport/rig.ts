@@ -29,6 +29,9 @@ export function frameOf(
   };
 }
 
+const noise = seededRandom(1);
+const NOISE = new Uint8Array(1 << 21).map(() => noise() * 256);
+
 /** Each returns the delays of the copies that arrive: none for a loss, two for a duplicate. */
 type Fate = (packet: Uint8Array, nowMs: number) => number[];
 
@@ -43,7 +46,7 @@ export class Rig {
   readonly received: (ReceivedFrame & { atMs: number })[] = [];
   readonly sentDown: { packet: Uint8Array; atMs: number }[] = [];
   private readonly random = seededRandom(7);
-  private flying: { atMs: number; deliver: () => void }[] = [];
+  private readonly flying: { atMs: number; deliver: () => void }[] = [];
   private keyframesMade = -1;
 
   constructor(terms: Partial<SenderTerms> = {}, viewerClock?: (nowMs: number) => number) {
@@ -88,8 +91,8 @@ export class Rig {
     if (paused) return;
     const keyframe = keyframeRequests > this.keyframesMade;
     this.keyframesMade = keyframeRequests;
-    const seed = this.random() * 251;
-    const data = new Uint8Array(sizeBytes).map((_, at) => seed + at * 7 + (at >> 8));
+    const start = Math.floor(this.random() * (NOISE.length - sizeBytes));
+    const data = NOISE.subarray(start, start + sizeBytes);
     const frame = frameOf(data, this.nowMs, { keyframe, targetBps });
     this.pushed.push(frame);
     this.sender.pushFrame(frame, this.nowMs);
@@ -100,11 +103,9 @@ export class Rig {
     while (this.nowMs < endMs) {
       const senderMs = this.sender.poll(this.nowMs);
       const viewerMs = this.nowMs + this.receiver.poll(this.viewerMs) - this.viewerMs;
-      const arrivalMs = this.flying.reduce((first, { atMs }) => Math.min(first, atMs), Infinity);
+      const arrivalMs = this.flying[0]?.atMs ?? Infinity;
       this.nowMs = Math.max(this.nowMs + 0.01, Math.min(endMs, senderMs, viewerMs, arrivalMs));
-      const due = this.flying.filter(({ atMs }) => atMs <= this.nowMs);
-      this.flying = this.flying.filter(({ atMs }) => atMs > this.nowMs);
-      due.forEach(({ deliver }) => deliver());
+      while (this.flying[0] && this.flying[0].atMs <= this.nowMs) this.flying.shift()!.deliver();
     }
   }
 
@@ -117,6 +118,10 @@ export class Rig {
   }
 
   private carry(delays: number[], deliver: () => void) {
-    for (const delayMs of delays) this.flying.push({ atMs: this.nowMs + delayMs, deliver });
+    for (const delayMs of delays) {
+      const atMs = this.nowMs + delayMs;
+      const before = this.flying.findLastIndex((other) => other.atMs <= atMs);
+      this.flying.splice(before + 1, 0, { atMs, deliver });
+    }
   }
 }
