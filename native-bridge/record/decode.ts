@@ -6,39 +6,42 @@ export interface Size {
   height: number;
 }
 
+export interface Video extends Size {
+  /** The ffmpeg that reads it. */
+  program: string;
+  file: string;
+  matrix: 'auto' | 'bt709';
+}
+
 function inputArguments(file: string): string[] {
   return ['-protocol_whitelist', 'file', '-i', fileArgument(file), '-map', '0:v:0'];
 }
 
-export async function pictureSize(program: string, file: string): Promise<Size> {
-  const { child, ended } = runFfmpeg(program, [
-    ...inputArguments(file),
-    ...['-frames:v', '1', '-pix_fmt', 'gray', '-f', 'yuv4mpegpipe', 'pipe:1'],
-  ]);
-  let start = '';
-  child.stdout.on('data', (chunk: Buffer) => (start ||= chunk.toString('latin1', 0, 100)));
-  const { failure = 'it has no pictures' } = await ended;
-  const [, width, height] = /^YUV4MPEG2 W(\d+) H(\d+)/.exec(start) ?? [];
-  if (!width) throw new Error(`Cannot read ${file} as a video: ${failure}`);
-  return { width: Number(width), height: Number(height) };
+export async function probeVideo(program: string, file: string): Promise<Video> {
+  const args = [...inputArguments(file), '-frames:v', '1', '-vf', 'showinfo', '-f', 'null', '-'];
+  const { log, failure = 'it has no pictures' } = await runFfmpeg(program, args).ended;
+  const [, width, height] = / s:(\d+)x(\d+) /.exec(log)?.map(Number) ?? [];
+  if (!width || !height) throw new Error(`Cannot read ${file} as a video: ${failure}`);
+  // The host takes untagged HD video for BT.709, as players do.
+  const untagged = log.includes('color_space:unknown');
+  return { program, file, width, height, matrix: untagged && height >= 720 ? 'bt709' : 'auto' };
 }
 
-/** Limited-range 4:2:0 at the given size, whose sides must be even. */
+/** In the stream's own form, limited-range BT.709 4:2:0, at a size whose sides must be even. */
 export async function* decodePictures(
-  program: string,
-  file: string,
+  { program, file, matrix }: Video,
   { width, height }: Size,
   scaler: 'area' | 'bicubic',
 ): AsyncGenerator<Buffer, void> {
+  const colors = `in_color_matrix=${matrix}:out_color_matrix=bt709:out_range=tv`;
   const { child, ended } = runFfmpeg(program, [
     ...[...inputArguments(file), '-fps_mode', 'passthrough'],
-    ...['-vf', `scale=${width}:${height}:flags=${scaler}:out_range=tv,format=yuv420p`],
+    ...['-vf', `scale=${width}:${height}:flags=${scaler}:${colors},format=yuv420p`],
     ...['-f', 'rawvideo', 'pipe:1'],
   ]);
   const pictureBytes = (width * height * 3) / 2;
   let picture = Buffer.allocUnsafe(pictureBytes);
   let filled = 0;
-  let count = 0;
   try {
     for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
       for (let offset = 0; offset < chunk.length;) {
@@ -46,16 +49,13 @@ export async function* decodePictures(
         offset += copied;
         filled += copied;
         if (filled < pictureBytes) continue;
-        count++;
         yield picture;
         picture = Buffer.allocUnsafe(pictureBytes);
         filled = 0;
       }
     }
     const { failure } = await ended;
-    if (failure || count === 0) {
-      throw new Error(`Cannot read ${file} as a video: ${failure ?? 'it has no pictures'}`);
-    }
+    if (failure) throw new Error(`Cannot read ${file} as a video: ${failure}`);
   } finally {
     child.kill('SIGKILL');
   }

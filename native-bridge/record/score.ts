@@ -2,7 +2,7 @@
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Aligner } from './align';
-import { decodePictures, pictureSize, type Size } from './decode';
+import { decodePictures, probeVideo, type Size, type Video } from './decode';
 import { findFfmpeg, runFfmpeg } from './ffmpeg';
 
 const THUMBNAIL: Size = { width: 96, height: 54 };
@@ -23,33 +23,34 @@ export interface Score extends Size {
   vmaf: number | null;
 }
 
-async function* thumbnails(program: string, file: string): AsyncGenerator<Uint8Array> {
-  for await (const picture of decodePictures(program, file, THUMBNAIL, 'area')) {
+async function* thumbnails(video: Video): AsyncGenerator<Uint8Array> {
+  for await (const picture of decodePictures(video, THUMBNAIL, 'area')) {
     yield new Uint8Array(picture.subarray(0, THUMBNAIL.width * THUMBNAIL.height));
   }
 }
 
 /** For each picture of the recording, the number of the source picture that it shows. */
-export async function alignRecording(recording: string, source: string): Promise<number[]> {
-  const program = findFfmpeg();
+export async function alignRecording(recording: Video, source: Video): Promise<number[]> {
   const originals = [];
-  for await (const thumbnail of thumbnails(program, source)) {
+  for await (const thumbnail of thumbnails(source)) {
     if (originals.push(thumbnail) > MAX_SOURCE_PICTURES) {
       throw new Error(
-        `${source} is too long to score: the limit is ${MAX_SOURCE_PICTURES} frames.`,
+        `${source.file} is too long to score: the limit is ${MAX_SOURCE_PICTURES} frames.`,
       );
     }
   }
   const aligner = new Aligner(originals);
   const indices = [];
   let unrelated = 0;
-  for await (const thumbnail of thumbnails(program, recording)) {
+  for await (const thumbnail of thumbnails(recording)) {
     const { index, meanSquaredError } = aligner.match(thumbnail);
     indices.push(index);
     if (meanSquaredError > UNRELATED_SQUARED_ERROR) unrelated++;
   }
   if (unrelated > indices.length / 2) {
-    throw new Error(`${recording} does not show ${source}: most of its frames match none there.`);
+    throw new Error(
+      `${recording.file} does not show ${source.file}: most of its frames match none there.`,
+    );
   }
   return indices;
 }
@@ -112,18 +113,20 @@ function comparisonGraph(filters: string[]): string {
 
 /** Both are scaled to `size`: by default the source's, so that a smaller stream scores lower. */
 export async function scoreRecording(
-  recording: string,
-  source: string,
+  recordingFile: string,
+  sourceFile: string,
   size?: Size,
 ): Promise<Score> {
   const program = findFfmpeg();
-  const asked = size ?? (await pictureSize(program, source));
+  const recording = await probeVideo(program, recordingFile);
+  const source = await probeVideo(program, sourceFile);
+  const asked = size ?? source;
   const [width, height] = [asked.width & ~1, asked.height & ~1];
   const indices = await alignRecording(recording, source);
   const filters = ['psnr', 'ssim', ...((await hasVmaf(program)) ? ['libvmaf'] : [])];
 
-  const open = (file: string): AsyncGenerator<Buffer, void> =>
-    decodePictures(program, file, { width, height }, 'bicubic');
+  const open = (video: Video): AsyncGenerator<Buffer, void> =>
+    decodePictures(video, { width, height }, 'bicubic');
   const { child, ended } = runFfmpeg(program, [
     ...['-f', 'rawvideo', '-pix_fmt', 'yuv420p', '-s', `${width}x${2 * height}`, '-i', 'pipe:0'],
     ...['-filter_complex', comparisonGraph(filters), '-f', 'null', '-'],

@@ -40,8 +40,8 @@ export class LiveLog {
     this.listen(session);
   }
 
-  disconnected(atMs: number, { cause, message }: LinkEnd): void {
-    this.log.event(atMs, { kind: 'disconnect', cause, message });
+  disconnected({ cause, message }: LinkEnd): void {
+    this.log.event(nowMs(), { kind: 'disconnect', cause, message });
   }
 
   reconnected(session: Session): void {
@@ -53,8 +53,8 @@ export class LiveLog {
     return this.writer.flush();
   }
 
-  close(atMs: number, end: LinkEnd): Promise<void> {
-    this.log.end(atMs, end);
+  close(end: LinkEnd): Promise<void> {
+    this.log.end(nowMs(), end);
     return this.writer.close();
   }
 

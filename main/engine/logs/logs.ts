@@ -1,5 +1,4 @@
 // Logs every session, keeps the logs within their limit, and records streams.
-import { nowMs } from '../../../native-bridge/clock';
 import type { LinkEnd } from '../../pairing/peer-link';
 import { diskTrouble } from '../../store/logs/disk-trouble';
 import { LogFolder } from '../../store/logs/folder';
@@ -8,7 +7,7 @@ import type { Session } from '../session';
 import { handleLogCommands } from './commands';
 import { LiveLog } from './live-log';
 import { Recording } from './recording';
-import { followViewings } from './viewings';
+import { CLOSED, followViewings } from './viewings';
 
 /** A log grows by about 10 MB in this time. */
 const PRUNE_EVERY_MS = 10 * 60_000;
@@ -46,11 +45,11 @@ export function startLogs(context: EngineContext): Feature {
     return log;
   }
 
-  function closeLog(log: LiveLog, atMs: number, end: LinkEnd): void {
+  function closeLog(log: LiveLog, end: LinkEnd): void {
     if (!live.delete(log.id)) return;
     publishLive();
     track(
-      log.close(atMs, end).then(() => {
+      log.close(end).then(() => {
         context.emit('logsChanged', null);
         return prune();
       }),
@@ -61,7 +60,7 @@ export function startLogs(context: EngineContext): Feature {
     // The demo's viewer log already has the host's side.
     if (session.demo) return;
     const log = openLog('host', session);
-    session.events.once('end', (end) => closeLog(log, nowMs(), end));
+    session.events.once('end', (end) => closeLog(log, end));
   });
 
   const endViewing = followViewings(context, (session) => {
@@ -69,13 +68,13 @@ export function startLogs(context: EngineContext): Feature {
     recording.follow(session);
     recording.startIfAlways();
     return {
-      disconnected: (atMs, end) => log.disconnected(atMs, end),
+      disconnected: (end) => log.disconnected(end),
       reconnected(next) {
         log.reconnected(next);
         recording.follow(next);
       },
-      ended(atMs, end) {
-        closeLog(log, atMs, end);
+      ended(end) {
+        closeLog(log, end);
         recording.follow(undefined);
         track(recording.stop());
       },
@@ -93,8 +92,7 @@ export function startLogs(context: EngineContext): Feature {
     async close() {
       clearInterval(timer);
       endViewing();
-      const end: LinkEnd = { cause: 'left', message: 'Tightloop was closed.' };
-      for (const log of live.values()) closeLog(log, nowMs(), end);
+      for (const log of live.values()) closeLog(log, CLOSED);
       await Promise.all([commands.close(), ...unfinished]);
     },
   };

@@ -7,6 +7,8 @@ const FILLED_BUSY_RATIO = 0.6;
 const NEAR_CEILING = 0.9;
 const CALM_QUEUE_MS = 20;
 const CALM_LOSS_RATIO = 0.05;
+/** More than sound and status take. */
+const IDLE_BPS = 200_000;
 /** Two samples may be lost on their way to the viewer. A longer silence is an outage. */
 const MAX_BRIDGED_MS = 600;
 /** Faster than any stream, so that a damaged number cannot make an endless trace. */
@@ -16,8 +18,8 @@ export interface LinkStretch {
   fromMs: number;
   toMs: number;
   bps: number;
-  /** If not, `bps` is only a lower bound. */
-  filled: boolean;
+  /** Where the use was partial, `bps` is only a lower bound. */
+  use: 'filled' | 'partial' | 'idle';
   /** Undefined for an outage. */
   sample?: SampleLine;
 }
@@ -31,39 +33,51 @@ export function linkRate(
   if (deliveredBps === 0) return { linkBps: 0, filled: true };
   // Jitter makes a fast link look busy. A stream at its ceiling, at no cost, has not found the limit.
   const calm = rttMs - minRttMs < CALM_QUEUE_MS && lossRatio < CALM_LOSS_RATIO;
-  const filled = busyRatio >= FILLED_BUSY_RATIO && !(calm && targetBps >= NEAR_CEILING * ceilingBps);
+  const filled =
+    busyRatio >= FILLED_BUSY_RATIO && !(calm && targetBps >= NEAR_CEILING * ceilingBps);
   return { linkBps: Math.round(deliveredBps / (filled ? Math.min(1, busyRatio) : 1)), filled };
+}
+
+/** The screen was still, so the sample says nothing of the link. */
+export function isIdle({ filled, linkBps }: SampleLine): boolean {
+  return !filled && linkBps < IDLE_BPS;
 }
 
 export class MeasuredLink {
   private endMs: number | undefined;
   private filledMs = 0;
-  private totalMs = 0;
+  private activeMs = 0;
+
+  /** A still screen is no outage: the last rate holds through it, and `heldBps` before any. */
+  constructor(private heldBps = 0) {}
 
   /** Stretches follow each other with no gap or overlap. */
   add(sample: SampleLine): LinkStretch[] {
-    // Nothing is acknowledged for the first round trip, which is no outage.
-    if (this.endMs === undefined && sample.deliveredBps === 0) return [];
+    // Nothing is acknowledged for the first round trip, which is no outage either.
+    if (this.endMs === undefined && sample.linkBps === 0) return [];
     const toMs = sample.timeMs;
     const startMs = toMs - Math.min(sample.intervalMs, 2 * MAX_BRIDGED_MS);
     let fromMs = this.endMs ?? startMs;
     if (toMs <= fromMs) return [];
     const stretches: LinkStretch[] = [];
     if (startMs - fromMs > MAX_BRIDGED_MS) {
-      stretches.push({ fromMs, toMs: startMs, bps: 0, filled: true });
+      stretches.push({ fromMs, toMs: startMs, bps: 0, use: 'filled' });
       fromMs = startMs;
     }
-    const bps = Math.min(MAX_BPS, sample.linkBps);
-    stretches.push({ fromMs, toMs, bps, filled: sample.filled, sample });
+    const use = isIdle(sample) ? 'idle' : sample.filled ? 'filled' : 'partial';
+    const bps = Math.min(MAX_BPS, Math.max(sample.linkBps, use === 'idle' ? this.heldBps : 0));
+    stretches.push({ fromMs, toMs, bps, use, sample });
     this.endMs = toMs;
+    if (use !== 'idle') this.heldBps = bps;
     for (const stretch of stretches) {
-      this.totalMs += stretch.toMs - stretch.fromMs;
-      if (stretch.filled) this.filledMs += stretch.toMs - stretch.fromMs;
+      if (stretch.use !== 'idle') this.activeMs += stretch.toMs - stretch.fromMs;
+      if (stretch.use === 'filled') this.filledMs += stretch.toMs - stretch.fromMs;
     }
     return stretches;
   }
 
+  /** Of the time for which the picture moved. */
   get filledRatio(): number {
-    return this.filledMs / (this.totalMs || 1);
+    return this.filledMs / (this.activeMs || 1);
   }
 }

@@ -17,8 +17,6 @@ const MIN_MS = 1000;
 /** A longer session is sampled, in this many stretches, to keep the wait under a minute. */
 const MAX_MS = 120_000;
 const STRETCHES = 6;
-/** Below this the screen was still, and the log says nothing of the link. */
-const IDLE_BPS = 200_000;
 /** A log cannot show how deep the queue is, only that it is at least as deep as it got. */
 const MIN_QUEUE_MS = 200;
 /** Loss with less queue than this is taken to be the link's own, and not from overflow. */
@@ -44,7 +42,7 @@ async function readLink(
       if (line.timeMs > toMs) continue;
       if (line.type === 'event' && line.kind === 'settings') terms = line.settings;
       if (line.type !== 'sample') continue;
-      link.push(...measured.add(line).filter(({ filled, bps }) => filled || bps >= IDLE_BPS));
+      link.push(...measured.add(line).filter(({ use }) => use !== 'idle'));
     }
   }
   return { link, terms };
@@ -96,7 +94,7 @@ function describe(link: LinkStretch[]): Replay['link'] & { queueMs: number } {
       1,
     ),
     lossRatio: rounded(Math.min(0.5, mean(calm.map(({ lossRatio }) => lossRatio))), 4),
-    filledRatio: totalMs(link.filter(({ filled }) => filled)) / totalMs(link),
+    filledRatio: totalMs(link.filter(({ use }) => use === 'filled')) / totalMs(link),
     queueMs: Math.max(MIN_QUEUE_MS, ...samples.map(({ queueMs }) => queueMs)),
   };
 }

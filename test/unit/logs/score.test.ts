@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { probeVideo } from '../../../native-bridge/record/decode';
 import { alignRecording, scoreRecording } from '../../../native-bridge/record/score';
 import { describeWith, program } from '../../needs';
 import { scratchFolder } from '../../programs';
@@ -8,6 +9,7 @@ import { ffmpeg } from './clips';
 
 const SOURCE_FRAMES = 90;
 const PICTURE_BYTES = (320 * 180 * 3) / 2;
+const BT709 = ['-colorspace', 'bt709'];
 // Starts late, repeats one, skips a few and then many, and loops twice.
 const SHOWN = [70, 71, 72, 72, 75, 76, 89, 0, 1, 2, 50, 51, 53, 88, 3, 4];
 
@@ -19,17 +21,20 @@ describeWith([program('ffmpeg')], 'scoring a recording', () => {
   beforeAll(() => {
     folder = scratchFolder();
     const scene = `-f lavfi -i testsrc2=320x180:rate=60 -frames:v ${SOURCE_FRAMES}`;
-    ffmpeg(...scene.split(' '), '-qp', '0', '-preset', 'ultrafast', at('source.mp4'));
+    ffmpeg(...scene.split(' '), '-qp', '0', '-preset', 'ultrafast', ...BT709, at('source.mp4'));
     const all = ffmpeg('-i', at('source.mp4'), '-f', 'rawvideo', '-');
     const picture = (n: number) => all.subarray(n * PICTURE_BYTES, (n + 1) * PICTURE_BYTES);
     writeFileSync(at('shown.yuv'), Buffer.concat(SHOWN.map(picture)));
-    ffmpeg(...raw('shown.yuv'), '-qp', '36', at('coarse.mp4'));
+    ffmpeg(...raw('shown.yuv'), '-qp', '36', ...BT709, at('coarse.mp4'));
   });
   afterAll(() => folder.remove());
 
   it('finds each frame in the source, even when small and coarse', async () => {
-    ffmpeg(...raw('shown.yuv'), '-s', '160x90', '-qp', '36', at('small.mp4'));
-    expect(await alignRecording(at('small.mp4'), at('source.mp4'))).toEqual(SHOWN);
+    ffmpeg(...raw('shown.yuv'), '-s', '160x90', '-qp', '36', ...BT709, at('small.mp4'));
+    const video = (name: string) => probeVideo('ffmpeg', at(name));
+    expect(await alignRecording(await video('small.mp4'), await video('source.mp4'))).toEqual(
+      SHOWN,
+    );
   });
 
   it('gives the PSNR worked out from the right frames', async () => {

@@ -1,9 +1,8 @@
 // Writes a log out in one of four formats, a piece at a time.
 import { randomBytes } from 'node:crypto';
 import { realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { lowerBoundNote, type ExportFormat } from '../../../contract/log-analysis';
+import type { ExportFormat } from '../../../contract/log-analysis';
 import { diskTrouble } from '../disk-trouble';
-import { MeasuredLink } from '../measured-link';
 import type { Log } from '../reader';
 import { csvText } from './csv';
 import { jsonlText } from './jsonl';
@@ -38,13 +37,13 @@ export async function exportLog(log: Log, options: ExportOptions): Promise<strin
   if ((await realpath(output).catch(() => output)) === (await realpath(log.file))) {
     throw new Error(`${output} is the log itself. Export it to another file.`);
   }
-  const link = new MeasuredLink();
+  let note: string | undefined;
   const text =
     format === 'mahimahi'
-      ? mahimahiText(log, link)
+      ? mahimahiText(log, (found) => (note = found))
       : { jsonl: jsonlText, csv: csvText, html: reportText }[format](log, anonymous);
   await writeWhole(output, text).catch((error) => {
     throw error.code ? new Error(`Could not write ${output}: ${diskTrouble(error)}.`) : error;
   });
-  return format === 'mahimahi' ? lowerBoundNote(link.filledRatio) : undefined;
+  return note;
 }
