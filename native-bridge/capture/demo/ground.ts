@@ -5,8 +5,11 @@ import { fractalTile, hash } from './noise';
 const SIDE_BITS = 10;
 const SIDE = 1 << SIDE_BITS;
 const MIP_LEVELS = 6;
+/** Rows a power of two apart would evict each other from the processor's cache. */
+const ROW_GAP = 72;
 const HAZE_DISTANCE = 2600;
 export const HAZE: Triple = [250, 176, 140];
+const HAZE_YUV = toYuv(HAZE);
 
 const COLOUR_BY_HEIGHT: [number, Triple][] = [
   [-0.3, [10, 44, 96]],
@@ -33,98 +36,109 @@ export interface Camera {
   horizon: number;
 }
 
-export class Ground {
-  /** Each texel is Y, U and V, from the low byte up. Each level halves the last one's sides. */
-  private readonly levels = [paintIslands()];
+/** One plane of the ground, 2 ** `bits` texels a side. */
+interface Texture {
+  texels: Uint8Array;
+  bits: number;
+}
 
-  constructor() {
-    for (let level = 1; level < MIP_LEVELS; level++) {
-      this.levels.push(halve(this.levels[level - 1] as Int32Array, SIDE >> level));
-    }
-  }
+/** A line across the ground, in fractions of a tile in 32 bits, so that it wraps by itself. */
+const ray = new Int32Array(4);
+
+export class Ground {
+  /** For Y, U and V: the texture, and ever smaller copies for the distance. */
+  private readonly planes = paintIslands().map((texture) => {
+    const levels = [texture];
+    while (levels.length < MIP_LEVELS) levels.push(halve(levels.at(-1) as Texture));
+    return levels;
+  });
 
   draw(canvas: Canvas, camera: Camera): void {
-    const { width, height } = canvas;
     const [sin, cos] = [Math.sin(camera.heading), Math.cos(camera.heading)];
-    const haze = toYuv(HAZE);
-    for (let row = camera.horizon; row < height; row++) {
-      const step = camera.altitude / (row - camera.horizon + height / 60);
-      const distance = step * camera.focalLength;
-      const level = Math.max(0, Math.min(MIP_LEVELS - 1, Math.floor(Math.log2(step * 1.4))));
-      // Texture coordinates are fractions of a tile in 32 bits, so they wrap by themselves.
-      const unit = 2 ** 32 / SIDE;
-      const x = ((camera.x + distance * sin - (width / 2) * step * cos) * unit) | 0;
-      const z = ((camera.z + distance * cos + (width / 2) * step * sin) * unit) | 0;
-      const [stepX, stepZ] = [(step * cos * unit) | 0, (-step * sin * unit) | 0];
-      const clear = Math.round(256 * Math.exp(-((distance / HAZE_DISTANCE) ** 1.5)));
-      const texels = this.levels[level] as Int32Array;
-      drawRow(canvas, row, texels, SIDE_BITS - level, x, z, stepX, stepZ, clear, haze);
-    }
+    const unit = 2 ** 32 / SIDE;
+    [canvas.y, canvas.u, canvas.v].forEach((plane, index) => {
+      const spacing = index === 0 ? 1 : 2;
+      const width = canvas.width / spacing;
+      for (let row = camera.horizon; row < canvas.height; row += spacing) {
+        const pixel = camera.altitude / (row - camera.horizon + canvas.height / 60);
+        const distance = pixel * camera.focalLength;
+        const halfWidth = (pixel * canvas.width) / 2;
+        ray[0] = (camera.x + distance * sin - halfWidth * cos) * unit;
+        ray[1] = (camera.z + distance * cos + halfWidth * sin) * unit;
+        ray[2] = pixel * spacing * cos * unit;
+        ray[3] = -pixel * spacing * sin * unit;
+        const level = Math.max(0, Math.min(MIP_LEVELS - 1, Math.log2(pixel * spacing * 1.4) | 0));
+        const clear = Math.round(256 * Math.exp(-((distance / HAZE_DISTANCE) ** 1.5)));
+        const haze = ((HAZE_YUV[index] as number) * (256 - clear)) | 0;
+        const texture = this.planes[index]?.[level] as Texture;
+        drawRow(plane, (row / spacing) * width, width, texture, clear, haze);
+      }
+    });
   }
 }
 
-/** The scene's hot loop: integers only, two pixels a turn. `clear` runs from 0 (all haze) to 256. */
+/** The scene's hot loop, in integers only. `clear` runs from 0, for all haze, to 256. */
 function drawRow(
-  { y, u, v, width }: Canvas,
-  row: number,
-  texels: Int32Array,
-  bits: number,
-  x: number,
-  z: number,
-  stepX: number,
-  stepZ: number,
+  plane: Uint8Array,
+  start: number,
+  width: number,
+  { texels, bits }: Texture,
   clear: number,
-  haze: Triple,
+  haze: number,
 ): void {
-  const shift = 32 - bits;
-  const hazeY = (haze[0] * (256 - clear)) | 0;
-  const hazeU = (haze[1] * (256 - clear)) | 0;
-  const hazeV = (haze[2] * (256 - clear)) | 0;
-  const hasColour = (row & 1) === 0;
-  let colourAt = (row >> 1) * (width >> 1);
-  for (let at = row * width, end = at + width; at < end; at += 2) {
-    const first = texels[((z >>> shift) << bits) | (x >>> shift)] as number;
+  let x = (ray[0] as number) | 0;
+  let z = (ray[1] as number) | 0;
+  const stepX = (ray[2] as number) | 0;
+  const stepZ = (ray[3] as number) | 0;
+  const shift = (32 - bits) | 0;
+  const stride = ((1 << bits) + ROW_GAP) | 0;
+  for (let at = start | 0, end = (start + width) | 0; at < end; at++) {
+    const texel = texels[(Math.imul(z >>> shift, stride) + (x >>> shift)) | 0] as number;
+    plane[at] = (Math.imul(texel, clear) + haze) >> 8;
     x = (x + stepX) | 0;
     z = (z + stepZ) | 0;
-    const second = texels[((z >>> shift) << bits) | (x >>> shift)] as number;
-    x = (x + stepX) | 0;
-    z = (z + stepZ) | 0;
-    y[at] = (Math.imul(first & 255, clear) + hazeY) >> 8;
-    y[at + 1] = (Math.imul(second & 255, clear) + hazeY) >> 8;
-    if (hasColour) {
-      u[colourAt] = (Math.imul((first >> 8) & 255, clear) + hazeU) >> 8;
-      v[colourAt++] = (Math.imul(first >> 16, clear) + hazeV) >> 8;
-    }
   }
 }
 
-function paintIslands(): Int32Array {
+function emptyTexture(bits: number): Texture {
+  return { texels: new Uint8Array(((1 << bits) + ROW_GAP) << bits), bits };
+}
+
+function paintIslands(): Texture[] {
   const heights = fractalTile(SIDE, 0.62, 3);
   const shades = 512;
   const palette = Array.from({ length: shades }, (_, index) =>
     toYuv(gradient(COLOUR_BY_HEIGHT, index / shades - 0.5)),
   );
-  const texels = new Int32Array(SIDE * SIDE);
-  for (let at = 0; at < texels.length; at++) {
+  const [y, u, v] = [emptyTexture(SIDE_BITS), emptyTexture(SIDE_BITS), emptyTexture(SIDE_BITS)];
+  for (let at = 0; at < heights.length; at++) {
     const height = heights[at] as number;
-    const slope = height - (heights[(at + 2 * SIDE + 1) & (texels.length - 1)] as number);
+    const slope = height - (heights[(at + 2 * SIDE + 1) & (heights.length - 1)] as number);
     const colour = palette[
       Math.max(0, Math.min(shades - 1, ((height + 0.5) * shades) | 0))
     ] as Triple;
     const grain = hash(at, 7) - 0.5;
     // Hills catch the low sun; the sea only glitters.
-    const light = height > 0.02 ? slope * 1100 + grain * 14 : slope * 260 + grain ** 5 * 500;
-    const luma = Math.max(16, Math.min(235, colour[0] + light));
-    texels[at] = luma | (colour[1] << 8) | (colour[2] << 16);
+    const light =
+      height > 0.02 ? slope * 1100 + grain * 14 : slope * 260 + grain * grain * grain * 120;
+    const place = at + (at >> SIDE_BITS) * ROW_GAP;
+    y.texels[place] = Math.max(16, Math.min(235, colour[0] + light));
+    u.texels[place] = colour[1];
+    v.texels[place] = colour[2];
   }
-  return texels;
+  return [y, u, v];
 }
 
-function halve(texels: Int32Array, side: number): Int32Array {
-  const average = (a = 0, b = 0): number => (a & b) + (((a ^ b) & 0xfefefe) >> 1);
-  return new Int32Array(side * side).map((_, index) => {
-    const at = Math.floor(index / side) * side * 4 + (index % side) * 2;
-    const below = at + side * 2;
-    return average(average(texels[at], texels[at + 1]), average(texels[below], texels[below + 1]));
-  });
+function halve({ texels, bits }: Texture): Texture {
+  const half = emptyTexture(bits - 1);
+  const [side, stride] = [1 << half.bits, (1 << bits) + ROW_GAP];
+  for (let row = 0; row < side; row++) {
+    for (let column = 0; column < side; column++) {
+      const at = 2 * (row * stride + column);
+      const upper = (texels[at] as number) + (texels[at + 1] as number);
+      const lower = (texels[at + stride] as number) + (texels[at + stride + 1] as number);
+      half.texels[row * (side + ROW_GAP) + column] = (upper + lower + 2) >> 2;
+    }
+  }
+  return half;
 }
