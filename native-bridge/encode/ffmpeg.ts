@@ -1,6 +1,7 @@
 // node-av, loaded on first use: it is an ES module with a large native part.
 import type * as Constants from 'node-av/constants';
 import type * as Library from 'node-av/lib';
+import { limitX264Alignment } from '../x264-alignment';
 
 export type { Frame } from 'node-av/lib';
 export type Ffmpeg = typeof Library & typeof Constants;
@@ -13,6 +14,7 @@ export async function loadFfmpeg(): Promise<Ffmpeg> {
     import('node-av/lib'),
     import('node-av/constants'),
   ]);
+  await limitX264Alignment();
   library.Log.setLevel(
     process.env.TIGHTLOOP_FFMPEG_LOG ? constants.AV_LOG_VERBOSE : constants.AV_LOG_QUIET,
   );

@@ -9,6 +9,9 @@ const CODEC_STRINGS: Record<VideoCodec, string> = {
   av1: 'av01.0.13M.08',
 };
 
+/** The host takes the most efficient codec offered, and the others would swamp a CPU. */
+const CHEAP_IN_SOFTWARE: readonly VideoCodec[] = ['h264', 'h264-444'];
+
 export interface DecoderSupport {
   hardware: Set<VideoCodec>;
   software: Set<VideoCodec>;
@@ -27,7 +30,7 @@ export async function probeDecoders(): Promise<DecoderSupport> {
   const support: DecoderSupport = { hardware: new Set(), software: new Set() };
   if (typeof VideoDecoder === 'undefined') return support;
   const probes = (['hardware', 'software'] as const).flatMap((kind) =>
-    VIDEO_CODECS.map(async (codec) => {
+    (kind === 'hardware' ? VIDEO_CODECS : CHEAP_IN_SOFTWARE).map(async (codec) => {
       const answer = await VideoDecoder.isConfigSupported(
         decoderConfig(codec, kind === 'hardware'),
       ).catch(() => undefined);

@@ -1,15 +1,18 @@
 <!-- The window when no stream is showing: the side bar, and the screen chosen in it. -->
 <script lang="ts">
+  import ChartLine from '@lucide/svelte/icons/chart-line';
   import House from '@lucide/svelte/icons/house';
   import SlidersHorizontal from '@lucide/svelte/icons/sliders-horizontal';
   import { engine } from '../engine.svelte';
   import logo from '../logo.svg';
   import Home from './home/Home.svelte';
+  import Sessions from './sessions/Sessions.svelte';
   import Settings from './settings/Settings.svelte';
   import ViewerBar from './ViewerBar.svelte';
 
   const SCREENS = [
     { name: 'Home', icon: House, view: Home },
+    { name: 'Sessions', icon: ChartLine, view: Sessions },
     { name: 'Settings', icon: SlidersHorizontal, view: Settings },
   ] as const;
 

@@ -15,6 +15,7 @@
   import { fullscreen } from '../../fullscreen.svelte';
   import { hotkeyLabel } from '../../input/hotkeys';
   import { change } from '../../settings';
+  import SessionTools from '../sessions/SessionTools.svelte';
   import { disconnect, toggleFullscreen, toggleMouseMode, toggleOverlay } from './actions';
 
   const TAB_SHOWN_MS = 2000;
@@ -136,6 +137,7 @@
     >
       {#each algorithms as { id, name } (id)}<option value={id}>{name}</option>{/each}
     </select>
+    <SessionTools />
     <IconButton
       icon={SlidersHorizontal}
       label="Settings"
