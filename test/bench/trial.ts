@@ -93,7 +93,7 @@ export async function runTrial<Notes>(rig: Rig, options: Options, plan: Plan<Not
   const fromMs = startMs + options.warmup * 1000;
   const toMs = fromMs + plan.seconds * 1000;
   await sleepUntil(fromMs);
-  const readCpu = meterCpu({ ...stream.pids, rig: rig.pids });
+  const readCpu = meterCpu({ ...stream.pids, rig: [process.pid] });
   const strides = Math.ceil((plan.seconds * 60) / SAMPLE_STRIDE / (SAMPLE_SLOTS - 4));
   await probe.call('startSampling', strides * SAMPLE_STRIDE);
   const notes = await plan.script?.({ fromMs, toMs, pids: stream.pids });

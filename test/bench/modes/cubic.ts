@@ -1,10 +1,12 @@
 import { once } from 'node:events';
 import { ALGORITHMS } from '../../../main/congestion/registry';
+import type { Namespace } from '../../network/namespace';
 import { stopGroup } from '../../programs';
 import { spreadOf } from '../analysis/verdict';
 import { homeRoute } from '../links';
 import { eachRun, type Options } from '../options';
 import { print, table, withSpread } from '../output';
+import { passOnPriority } from '../rig/priority';
 import type { Rig } from '../rig/rig';
 import { tightloop } from '../systems/tightloop';
 import { runTrial, sleepUntil } from '../trial';
@@ -22,14 +24,21 @@ const server = (address: string) => `
     fill();
   }).listen(${PORT}, '${address}', () => console.log('listening'));`;
 
+/** Runs a script until it prints that it is ready. */
+async function startScript(namespace: Namespace, script: string) {
+  const child = namespace.spawn([process.execPath, '-e', script], { detached: true });
+  passOnPriority(child.pid!);
+  await once(child.stdout!, 'data', { signal: AbortSignal.timeout(SETTLE_SECONDS * 1000) });
+  return child;
+}
+
 /** The kernel's own TCP, from the host to the viewer. Gives a function that ends it. */
 async function startDownload({ link: { host, viewer } }: Rig) {
   // The machine's default may be another algorithm, and a route can overrule it.
   host.ip(`route replace ${viewer.address}/32 dev eth0 congctl cubic`);
-  const sender = host.spawn([process.execPath, '-e', server(host.address)], { detached: true });
-  await once(sender.stdout!, 'data');
-  const client = `net.connect(${PORT}, '${host.address}').resume()`;
-  const receiver = viewer.spawn([process.execPath, '-e', client], { detached: true });
+  const sender = await startScript(host, server(host.address));
+  const client = `net.connect(${PORT}, '${host.address}', () => console.log('open')).resume()`;
+  const receiver = await startScript(viewer, client);
   return async () => {
     const state = host.run(['ss', '--tcp', '--info', '--numeric', `sport = :${PORT}`]);
     await stopGroup(receiver);

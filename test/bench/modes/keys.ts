@@ -14,12 +14,15 @@ import type { Mode } from './mode';
 const PRESS_EVERY_MS = 107;
 /** X11's codes for the keys from Q to P. */
 const KEYCODES = Array.from({ length: 10 }, (_, index) => 24 + index);
-const LAST_PRESS_BEFORE_END_MS = 500;
+/** Free of presses at each end of the run: for the click to act, and the last answer to come. */
+const MARGIN_MS = 500;
 
 async function pressKeys(rig: Rig, fromMs: number, toMs: number) {
   const keyboard = openDisplay(rig.env('viewer').DISPLAY);
+  // With no window manager, only a click gives the page the keyboard.
+  keyboard.click();
   const pressed: KeyTime[] = [];
-  for (let dueMs = fromMs; dueMs < toMs - LAST_PRESS_BEFORE_END_MS; dueMs += PRESS_EVERY_MS) {
+  for (let dueMs = fromMs + MARGIN_MS; dueMs < toMs - MARGIN_MS; dueMs += PRESS_EVERY_MS) {
     await sleepUntil(dueMs);
     const keycode = KEYCODES[pressed.length % KEYCODES.length]!;
     pressed.push({ keycode, atMs: nowMs() });

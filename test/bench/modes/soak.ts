@@ -33,7 +33,7 @@ export const soak: Mode = {
         const memory = [];
         for (let minute = 1; minute <= options.minutes; minute++) {
           await sleepUntil(fromMs + minute * minuteMs);
-          const megabytes = [...pids.host, ...pids.viewer].map((pid) => residentMegabytes([pid]));
+          const megabytes = [...pids.host, ...pids.viewer].map(residentMegabytes);
           const [hostMb, viewerMb, browserMb] = megabytes as [number, number, number];
           memory.push({ minute, hostMb, viewerMb, browserMb });
           console.error(`Minute ${minute}: ${megabytes.map(Math.round).join(' + ')} MB`);

@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { getPriority } from 'node:os';
 
 /**
@@ -6,6 +6,10 @@ import { getPriority } from 'node:os';
  * benchmark's `nice` over to one, so that a run on a busy machine can be put ahead of other work.
  */
 export function passOnPriority(pid: number) {
-  const file = `/proc/${pid}/autogroup`;
-  if (getPriority() < 0 && existsSync(file)) writeFileSync(file, String(getPriority()));
+  if (getPriority() >= 0) return;
+  try {
+    writeFileSync(`/proc/${pid}/autogroup`, String(getPriority()));
+  } catch {
+    // The process has ended, or this kernel does not group sessions and `nice` is enough.
+  }
 }

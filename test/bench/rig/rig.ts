@@ -115,6 +115,5 @@ export async function startRig(size: Size) {
     env,
     sound,
     scratchPath: scratch.path,
-    pids: [process.pid, displays.host.pid, displays.viewer.pid, sound.host.pid, sound.viewer.pid],
   };
 }

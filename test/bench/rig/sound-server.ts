@@ -32,7 +32,6 @@ export async function startSoundServer(namespace: Namespace, socket: string) {
 
   return {
     address,
-    pid: server.pid!,
     startTone: (hertz: number) => pactl('load-module', 'module-sine', `frequency=${hertz}`),
     stopTone: () => pactl('unload-module', 'module-sine'),
     /** The pitch of what the speakers play, by its rises through a quiet band; 0 for silence. */

@@ -44,7 +44,11 @@ const x = {
     'int XDamageQueryExtension(void *, void *, void *)',
     'ulong XDamageCreate(void *, ulong, int)',
   ),
-  ...bind('libXtst.so.6', 'int XTestFakeKeyEvent(void *, uint, int, ulong)'),
+  ...bind(
+    'libXtst.so.6',
+    'int XTestFakeKeyEvent(void *, uint, int, ulong)',
+    'int XTestFakeButtonEvent(void *, uint, int, ulong)',
+  ),
 };
 
 const SegmentInfo = koffi.struct({
@@ -139,6 +143,12 @@ export function openDisplay(name: string) {
         any = true;
       }
       return any;
+    },
+
+    click() {
+      x.XTestFakeButtonEvent(display, 1, 1, 0);
+      x.XTestFakeButtonEvent(display, 1, 0, 0);
+      sync();
     },
 
     tapKey(keycode: number) {

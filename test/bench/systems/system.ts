@@ -8,7 +8,7 @@ export interface System {
 }
 
 export interface Stream {
-  /** The process groups that do each end's work. */
+  /** The processes that, with their descendants, do each end's work. */
   pids: { host: number[]; viewer: number[] };
   stop(): Promise<OwnAccount>;
 }

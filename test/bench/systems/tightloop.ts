@@ -5,6 +5,7 @@ import { undoOnExit } from '../../network/cleanup';
 import { runTightloop } from '../../programs';
 import type { Options } from '../options';
 import { passOnPriority } from '../rig/priority';
+import { familyOf } from '../rig/usage';
 import type { System } from './system';
 
 export const hostFlags = ({ algorithm, encoder, hostFlags }: Options) => [
@@ -39,6 +40,8 @@ export const tightloop = (options: Options): System => ({
     const browser = await rig.browser('viewer');
     await browser.open((await viewer.event('page')).url);
     await viewer.event('streaming');
+    // The host's input process has a session of its own.
+    familyOf(host.child.pid!).forEach(passOnPriority);
     return {
       pids: { host: [host.child.pid!], viewer: [viewer.child.pid!, browser.pid] },
       async stop() {
