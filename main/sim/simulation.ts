@@ -6,6 +6,9 @@ import type { Scenario, ScenarioResult } from './scenario';
 import { VideoFlow } from './video-flow';
 
 const DEFAULT_SAMPLE_MS = 100;
+/** Frames on their way at the end get this long to be shown, or they would look quick. */
+const OVERTIME_MS = 2000;
+const OVERTIME_STEP_MS = 50;
 
 export function simulate(scenario: Scenario): ScenarioResult {
   const simulation = new Simulation(scenario);
@@ -51,9 +54,15 @@ export class Simulation {
     return this.nowMs < this.endMs;
   }
 
+  /** Call it once, at the end. */
   result(): ScenarioResult {
+    const endMs = this.nowMs;
+    let nowMs = endMs;
+    while (nowMs < endMs + OVERTIME_MS && !this.flows.every((flow) => flow.hasShownPast(endMs))) {
+      this.runUntil((nowMs += OVERTIME_STEP_MS));
+    }
     return {
-      flows: this.flows.map((flow) => flow.result(this.nowMs)),
+      flows: this.flows.map((flow) => flow.result(endMs, nowMs)),
       cubic: this.cubic.map(({ spec, samples }) => ({ ...spec, samples })),
     };
   }

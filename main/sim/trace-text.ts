@@ -54,7 +54,7 @@ export function parseTrace(text: string): Capacity {
     const previous = times.at(-1) ?? 0;
     if (time < 0) fail(`the time ${first} is negative`);
     if (time < previous) fail(`times must not go back, but ${first} follows ${previous}`);
-    if (columns === 1 && !Number.isInteger(time)) {
+    if (columns === 1 && time % 1 > 0) {
       fail(`${first} is not a whole number of milliseconds; is the Mbit/s column missing?`);
     }
     const spanMs = columns === 1 ? time : (time - (times[0] ?? time)) * 1000;

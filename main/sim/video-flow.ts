@@ -31,6 +31,7 @@ export class VideoFlow implements Actor {
   private readonly samples: FlowSample[] = [];
   private terms: SenderTerms;
   private switched = 0;
+  private shownCaptureMs = -Infinity;
   private nowMs: number;
   private senderDueMs: number;
   private receiverDueMs: number;
@@ -108,12 +109,23 @@ export class VideoFlow implements Actor {
     this.samples.push({ ...this.meter.take(nowMs), ...this.sender.sample(nowMs) });
   }
 
-  result(endMs: number): FlowResult {
+  /** Whether it has shown a frame from after that time, which settles all those before. */
+  hasShownPast(timeMs: number): boolean {
+    return this.shownCaptureMs >= timeMs || this.dueMs === Infinity;
+  }
+
+  /** A frame shown after `endMs` has its true latency, but adds nothing to the bitrate. */
+  result(endMs: number, nowMs: number): FlowResult {
     const untilMs = Math.min(endMs, this.stopMs);
-    this.source.passOver(untilMs);
-    const frames = this.frames.sort((one, other) => one.captureMs - other.captureMs);
-    const latencies = frameLatencies(frames, untilMs);
-    frames.forEach((frame, index) => (frame.latencyMs = latencies[index] ?? 0));
+    const waitedMs = Math.min(nowMs, this.stopMs);
+    this.source.passOver(waitedMs);
+    const all = this.frames.sort((one, other) => one.captureMs - other.captureMs);
+    const latencies = frameLatencies(all, waitedMs);
+    const frames = all.filter(({ captureMs }) => captureMs < untilMs);
+    frames.forEach((frame, index) => {
+      frame.latencyMs = latencies[index] ?? 0;
+      if ((frame.shownMs ?? 0) > untilMs) frame.fate = 'sent';
+    });
     const recorded = { frames, samples: this.samples };
     return { ...recorded, summary: summarize(recorded, this.startMs, untilMs) };
   }
@@ -170,6 +182,7 @@ export class VideoFlow implements Actor {
   private show(id: number, displayMs: number): void {
     const record = this.encoded[id - 1];
     if (record) Object.assign(record, { fate: 'shown', shownMs: this.nowMs + displayMs });
+    this.shownCaptureMs = record?.captureMs ?? this.shownCaptureMs;
     this.receiver.frameDecoded(id, this.viewerTime(this.nowMs));
     this.receiverDueMs = this.nowMs;
   }

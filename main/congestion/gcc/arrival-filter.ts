@@ -6,6 +6,8 @@ const NOISE_MEMORY = 0.95; // β, Eq. 16
 // The next two are the draft's. Without the second, a sudden drop passes for noise.
 const MIN_NOISE = 1;
 const OUTLIER_DEVIATIONS = 3;
+/** On a cellular link the gain would fall so low that a queue went unseen for a minute. */
+const MIN_GAIN = 1 / 60;
 
 export class ArrivalFilter {
   /** m: how much longer each frame takes than the one before. */
@@ -21,7 +23,7 @@ export class ArrivalFilter {
       this.noise = Math.max(MIN_NOISE, NOISE_MEMORY * this.noise + (1 - NOISE_MEMORY) * square);
     }
     const predictedError = this.error + STATE_NOISE;
-    const gain = predictedError / (predictedError + this.noise); // K, Eq. 12
+    const gain = Math.max(MIN_GAIN, predictedError / (predictedError + this.noise)); // K, Eq. 12
     this.error = (1 - gain) * predictedError; // Eq. 14
     this.gradientMs += gain * residualMs; // Eq. 11
     return this.gradientMs;

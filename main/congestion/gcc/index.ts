@@ -21,12 +21,11 @@ import { RecentRate } from './recent-rate';
 const STREAM_GAP_MS = 2000;
 const LOSS_REPORT_MS = 300;
 const LOSS_REPORT_PACKETS = 20;
-const FIRST_PROBE_GAIN = 3;
+const START_PROBE_GAINS = [3, 6];
 /** Probing doubles for as long as a probe delivers this share of its rate. */
 const PROBE_SUCCESS_SHARE = 0.7;
 /** Video under this share of the rate leaves the link untested. */
 const IDLE_SHARE = 0.65;
-const RTT_BUCKET_MS = 1000;
 const MIN_WINDOW_BYTES = 4 * PACKET_BYTES;
 
 const parameters = {
@@ -70,10 +69,12 @@ class Gcc implements Controller {
   private readonly frameEnds = new Map<number, AckedPacket>();
   private previousEnd: AckedPacket | undefined;
   private probe: Probe | undefined;
+  /** The rates that are tried whatever the one before them found. */
+  private readonly plannedBps: number[];
   /** A rate to try once the link is calm. */
   private untestedBps = 0;
   private ceilingBps: number;
-  private rtt: { sinceMs: number; leastMs: number; beforeMs: number };
+  private leastRttMs = Infinity;
 
   constructor(private readonly context: ControllerContext<Parameter>) {
     const { increase, decrease, overuseMs, adaptive } = context.parameters;
@@ -82,8 +83,9 @@ class Gcc implements Controller {
     this.delayBps = this.lossBps = this.bounded(context.startBps);
     this.ceilingBps = context.limits.maxBps;
     this.report = { sinceMs: context.nowMs, packets: 0, lost: 0 };
-    this.rtt = { sinceMs: context.nowMs, leastMs: context.path.smoothedRttMs, beforeMs: Infinity };
-    this.startProbe(this.rateBps * (context.takeover ? 2 : FIRST_PROBE_GAIN));
+    const gains = context.takeover ? [2] : START_PROBE_GAINS;
+    this.plannedBps = gains.map((gain) => gain * this.rateBps);
+    this.startProbe(this.plannedBps.shift() ?? 0);
   }
 
   /** A, section 3.5. */
@@ -97,12 +99,9 @@ class Gcc implements Controller {
   }
 
   onFeedback({ acked, lost }: Feedback, nowMs: number): void {
-    if (nowMs - this.rtt.sinceMs > RTT_BUCKET_MS && acked.length > 0) {
-      this.rtt = { sinceMs: nowMs, leastMs: Infinity, beforeMs: this.rtt.leastMs };
-    }
     for (const packet of acked) {
       this.received.add(packet.arrivalMs, packet.sizeBytes);
-      this.rtt.leastMs = Math.min(this.rtt.leastMs, packet.rttMs);
+      this.leastRttMs = Math.min(this.leastRttMs, packet.rttMs);
       if (packet.kind === 'video') this.frameEnds.set(packet.frameId, packet);
       this.probe?.onReported(packet);
     }
@@ -134,7 +133,9 @@ class Gcc implements Controller {
     if (this.probe?.sending) return { targetBps, pacingBps: this.probe.bps, padding: 'probe' };
     const pacingBps = parameters.pacing * targetBps;
     if (parameters.windowMs === 0) return { targetBps, pacingBps };
-    const allowedMs = Math.min(this.rtt.leastMs, this.rtt.beforeMs) + parameters.windowMs;
+    // Another flow's standing queue widens the window, but our own must not widen it without end.
+    const rttMs = Math.min(path.minRttMs, this.leastRttMs + parameters.windowMs);
+    const allowedMs = rttMs + parameters.windowMs;
     const windowBytes = Math.max(MIN_WINDOW_BYTES, (targetBps * allowedMs) / 8000);
     const paused =
       path.inFlightBytes >= windowBytes || nowMs - path.oldestQueuedMs > parameters.windowMs;
@@ -184,12 +185,12 @@ class Gcc implements Controller {
     if (probe?.finished) {
       this.probe = undefined;
       const { result } = probe;
-      if (!result) return;
-      if (result.saturated || result.bps > this.rateBps) {
+      if (result && (result.saturated || result.bps > this.rateBps)) {
         this.delayBps = this.lossBps = this.bounded(result.bps);
       }
-      const more = result.bps > PROBE_SUCCESS_SHARE * probe.bps && probe.bps < maxBps;
-      if (more) this.startProbe(2 * result.bps);
+      const delivered = result && result.bps > PROBE_SUCCESS_SHARE * probe.bps;
+      const nextBps = this.plannedBps.shift() ?? (delivered ? 2 * result.bps : 0);
+      if (probe.bps < maxBps) this.startProbe(nextBps);
     } else if (!probe && this.untestedBps > 0 && this.state === 'increase') {
       this.startProbe(this.untestedBps);
       this.untestedBps = 0;

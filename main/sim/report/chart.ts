@@ -55,7 +55,9 @@ export function chart(spec: Chart): Markup {
     right,
     bottom,
   };
-  const labelled: Place[] = [];
+  const taken = series
+    .flatMap(({ style, points }) => (style === 'dots' ? points : []))
+    .map(([x, y]) => ({ left: frame.x.place(x) - 5, width: 10, line: frame.y.place(y ?? 0) + 4 }));
   const legend = series
     .filter(({ style }) => style !== 'dots')
     .map(
@@ -68,14 +70,14 @@ export function chart(spec: Chart): Markup {
     ${legend.length > 1 && html`<ul class="legend">${legend}</ul>`}
     <svg viewBox="0 0 ${width} ${height}" role="img" aria-label="${spec.title}">
     ${drawAxes(spec, frame)}${drawRanges(spec, frame)}
-    ${series.map((one) => one.style === 'dots' ? drawDots(one, frame, labelled) : drawPath(one, frame))}
+    ${series.map((one) => one.style === 'dots' ? drawDots(one, frame, taken) : drawPath(one, frame))}
     ${drawMarks(spec, frame)}
     </svg>
   </figure>`;
 }
 
 export function swatch(color: Color, style: Series['style'] = 'line'): Markup {
-  return html`<span class="swatch ${colorClass(color)} ${style === 'dashed' && style}"></span>`;
+  return html`<span class="swatch ${colorClass(color)} ${style}"></span>`;
 }
 
 function colorClass(color: Color): string {
@@ -192,21 +194,37 @@ function thinned(points: readonly Point[], { x, y }: Frame): Place[] {
   );
 }
 
-/** Each dot carries its series' name, moved up or down until it is clear of the others. */
-function drawDots({ name, points, color }: Layer, frame: Frame, labelled: Place[]): Markup[] {
+interface Box {
+  left: number;
+  width: number;
+  line: number;
+}
+
+/** Each dot carries its series' name, in the nearest place that is clear of dots and names. */
+function drawDots({ name, points, color }: Layer, frame: Frame, taken: Box[]): Markup[] {
   const width = name.length * LETTER_WIDTH;
+  const isClear = ({ left, line }: Box): boolean =>
+    left > MARGIN.left &&
+    left + width < frame.right + MARGIN.right &&
+    line > LINE_HEIGHT &&
+    line < frame.bottom + 5 &&
+    !taken.some(
+      (box) =>
+        Math.abs(box.line - line) < LINE_HEIGHT - 1 &&
+        left < box.left + box.width &&
+        box.left < left + width,
+    );
   return points.flatMap(([valueX, valueY]) => {
     if (valueY === null || !Number.isFinite(valueX + valueY)) return [];
     const x = tenth(frame.x.place(valueX));
     const y = tenth(frame.y.place(valueY));
-    const left = tenth(x + 9 + width > frame.right + MARGIN.right ? x - 9 - width : x + 9);
-    const isClear = (line: number): boolean =>
-      line > LINE_HEIGHT &&
-      line < frame.bottom + 5 &&
-      labelled.every(([at, on]) => Math.abs(at - left) > 95 || Math.abs(on - line) >= LINE_HEIGHT);
-    const choices = [0, 1, -1, 2, -2, 3, -3, 4, -4].map((lines) => y + 4 + lines * LINE_HEIGHT);
-    const line = tenth(choices.find(isClear) ?? y + 4);
-    labelled.push([left, line]);
+    const beside = { left: x + 9, width, line: y + 4 };
+    const choices = [0, -1, 1, -2, 2, -3, 3, -4, 4, 5, 6, 7, 8].flatMap((lines) =>
+      [x + 9, x - 9 - width].map((left) => ({ left, width, line: y + 4 + lines * LINE_HEIGHT })),
+    );
+    const box = choices.find(isClear) ?? beside;
+    const [left, line] = [tenth(box.left), tenth(box.line)];
+    taken.push(box);
     // prettier-ignore
     return html`<g class="series dots ${colorClass(color)}">
       <title>${name}: ${tenth(valueX)}, ${tenth(valueY)}</title>

@@ -7,8 +7,8 @@ import { html, type Markup } from './markup';
 import { facts, page, pair, table } from './page';
 
 /** Rates are averaged over this long, or over a longer run's share of the chart's width. */
-const RATE_SPAN_MS = 500;
-const MOST_RATE_POINTS = 600;
+const RATE_SPAN_MS = 200;
+const MOST_RATE_POINTS = 300;
 const CDF_POINTS = 500;
 
 export const SUMMARY_COLUMNS: readonly [string, (summary: SimulationSummary) => string][] = [
@@ -89,7 +89,8 @@ function distribution(runs: readonly FlowResult[]): Markup {
 }
 
 function ratesOf({ frames, samples, summary }: FlowResult, color: number): Series[] {
-  const spanMs = Math.max(RATE_SPAN_MS, Math.ceil(summary.seconds / MOST_RATE_POINTS) * 1000);
+  const spanMs =
+    RATE_SPAN_MS * Math.ceil((summary.seconds * 1000) / RATE_SPAN_MS / MOST_RATE_POINTS);
   const slots = Array.from({ length: Math.floor((summary.seconds * 1000) / spanMs) }, () => ({
     capacityBps: [] as number[],
     wireBps: [] as number[],

@@ -37,7 +37,8 @@ svg{display:block;width:100%;height:auto}svg text{fill:var(--faint);font-size:12
 .legend{display:flex;flex-wrap:wrap;gap:0 16px;margin:2px 0;padding:0;list-style:none;font-size:13px}
 .swatch{display:inline-block;width:10px;height:10px;margin-right:6px;border-radius:2px;background:var(--color)}
 .swatch.dashed{width:16px;height:0;border-top:2px dashed var(--color);background:none;vertical-align:middle}
-.swatch.color-muted{opacity:.5}${spotlight}`;
+.swatch.line.color-muted{width:16px;height:2px;vertical-align:middle}.swatch.area.color-muted{opacity:.35}
+${spotlight}`;
 
 export function page(title: string, ...body: Content[]): string {
   // prettier-ignore
