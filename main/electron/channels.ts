@@ -19,6 +19,8 @@ export type ToEngine =
   | { kind: 'start'; launch: Launch }
   /** Comes with the page's port. */
   | { kind: 'page' }
+  /** Comes with the port of the helper that was asked for. */
+  | { kind: 'helper' }
   | { kind: 'command'; message: PageMessage }
   | { kind: 'stop' };
 
@@ -26,5 +28,13 @@ export type FromEngine =
   | { kind: 'state'; state: ShellState }
   /** The command that would take up sharing or viewing again after a crash. */
   | { kind: 'resumeWith'; role: 'sharing' | 'viewing'; message: PageMessage }
+  | { kind: 'helper'; program: string; args?: string[] }
   | { kind: 'report'; event: { event: string }; text: string }
   | { kind: 'ended'; failure?: { message: string; usage: boolean } };
+
+export type ToHelper = { kind: 'message'; order: unknown } | { kind: 'kill' };
+
+export type FromHelper =
+  | { kind: 'message'; report: unknown }
+  | { kind: 'log'; text: string }
+  | { kind: 'exit'; ending: string };

@@ -22,7 +22,8 @@ export function prepareChromium(): void {
     { scheme: SCHEME, privileges: { standard: true, secure: true } },
   ]);
   // With no GPU, Chromium would try one twice before it fell back, or emulate one, which is slower.
-  if (process.platform === 'linux' && !GPU_DEVICES.some(existsSync)) app.disableHardwareAcceleration();
+  if (process.platform === 'linux' && !GPU_DEVICES.some(existsSync))
+    app.disableHardwareAcceleration();
   // Media keys belong to the host, and the stream is not a film for the system to pause.
   app.commandLine.appendSwitch('disable-features', 'HardwareMediaKeyHandling,MediaSessionService');
   app.commandLine.appendSwitch('disable-background-networking');

@@ -5,6 +5,7 @@ import { STARTED_BY_COMMAND, type DesktopLaunch, type DesktopMessage } from '../
 import { messageOf, UsageError } from '../contract/errors';
 import { prepareChromium } from './chromium';
 import { runDesktop } from './desktop';
+import { dismissHelpers } from './utility-helper';
 
 async function runForCommand(launch: DesktopLaunch): Promise<number> {
   const tell = (message: DesktopMessage): Promise<unknown> =>
@@ -33,6 +34,7 @@ async function runPackaged(): Promise<number> {
 
 prepareChromium();
 const launch = process.env[STARTED_BY_COMMAND];
-void (launch ? runForCommand(JSON.parse(launch)) : runPackaged()).then((status) =>
-  app.exit(status),
-);
+void (launch ? runForCommand(JSON.parse(launch)) : runPackaged()).then(async (status) => {
+  await dismissHelpers();
+  app.exit(status);
+});

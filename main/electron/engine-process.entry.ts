@@ -1,10 +1,12 @@
 // The utility process that holds the engine. Frames go from here straight to the page's port.
 import type { MessagePortMain } from 'electron';
+import { useHelperLauncher } from '../../native-bridge/helper-process';
 import { startShellEngine } from '../cli/shell-engine';
 import type { Launch } from '../cli/launch';
 import { messageOf, UsageError } from '../contract/errors';
 import type { CommandName, PageMessage } from '../contract/messages';
 import type { FromEngine, ToEngine } from './channels';
+import { requestHelpers } from './helper-request';
 
 const tell = (message: FromEngine): void => process.parentPort.postMessage(message);
 
@@ -23,6 +25,8 @@ function noteForResuming(message: Partial<PageMessage> | null): void {
 }
 
 function start(launch: Launch): void {
+  const helpers = requestHelpers(tell);
+  useHelperLauncher(helpers.launch);
   const shell = startShellEngine(launch, (event, text) => tell({ kind: 'report', event, text }));
   const { engine } = shell;
   function tellState(): void {
@@ -61,6 +65,7 @@ function start(launch: Launch): void {
   process.parentPort.on('message', ({ data, ports: [port] }) => {
     const message: ToEngine = data;
     if (message.kind === 'page' && port) attachPage(port);
+    if (message.kind === 'helper' && port) helpers.granted(port);
     if (message.kind === 'command') {
       // A failure to share or to connect shows in the state.
       engine

@@ -12,6 +12,7 @@ import { UsageError } from '../contract/errors';
 import type { CommandInput, CommandName, PageMessage } from '../contract/messages';
 import type { FromEngine, ShellState, ToEngine } from './channels';
 import { crashAllowance } from './crash-allowance';
+import { killUtility, serveHelper } from './utility-helper';
 
 const STOP_LIMIT_MS = 4000;
 
@@ -70,6 +71,11 @@ export class SupervisedEngine extends EventEmitter<{
 
   private receive(message: FromEngine): void {
     if (message.kind === 'report') this.report(message.event, message.text);
+    if (message.kind === 'helper') {
+      const { port1, port2 } = new MessageChannelMain();
+      serveHelper(message.program, message.args, port1);
+      this.child.postMessage({ kind: 'helper' } satisfies ToEngine, [port2]);
+    }
     if (message.kind === 'resumeWith') this.resumeWith[message.role] = message.message;
     if (message.kind === 'state') {
       const previous = this.state;
@@ -103,12 +109,7 @@ export class SupervisedEngine extends EventEmitter<{
   private end(failure?: Error): void {
     if (this.phase === 'ended') return;
     this.phase = 'ended';
-    // It takes SIGTERM as a request to close, which it has either done or failed to do.
-    try {
-      if (this.child.pid) process.kill(this.child.pid, 'SIGKILL');
-    } catch {
-      // It has gone already.
-    }
+    killUtility(this.child);
     this.emit('ended', failure);
   }
 }

@@ -1,4 +1,5 @@
 // Puts decoded frames on the glass. Only the newest is ever kept waiting.
+import { Presentation } from './presentation';
 
 export interface Screen {
   /** Takes the frame over, and closes it. */
@@ -23,11 +24,7 @@ export function openScreen(parent: HTMLElement, onShown: OnShown): Screen {
   video.muted = video.autoplay = video.disablePictureInPicture = true;
   video.srcObject = new MediaStream([track]);
 
-  let callback = video.requestVideoFrameCallback(function presented(_, metadata) {
-    callback = video.requestVideoFrameCallback(presented);
-    onShown(Math.round(metadata.mediaTime * 1e6), performance.now());
-  });
-
+  const presentation = new Presentation(video, onShown);
   let writing = false;
   let waiting: VideoFrame | undefined;
   async function writeWaiting(): Promise<void> {
@@ -35,6 +32,7 @@ export function openScreen(parent: HTMLElement, onShown: OnShown): Screen {
     while (waiting) {
       const frame = waiting;
       waiting = undefined;
+      presentation.handOver(frame.timestamp);
       await writer.write(frame).catch(() => frame.close());
     }
     writing = false;
@@ -47,7 +45,7 @@ export function openScreen(parent: HTMLElement, onShown: OnShown): Screen {
       if (!writing) void writeWaiting();
     },
     close() {
-      video.cancelVideoFrameCallback(callback);
+      presentation.close();
       track.stop();
       video.srcObject = null;
       video.remove();
