@@ -24,8 +24,8 @@ const LOSS_REPORT_PACKETS = 20;
 const START_PROBE_GAINS = [3, 6];
 /** Probing doubles for as long as a probe delivers this share of its rate. */
 const PROBE_SUCCESS_SHARE = 0.7;
-/** Video under this share of the rate leaves the link untested. */
-const IDLE_SHARE = 0.65;
+/** After a cut to under this share of the rate, one probe asks whether the link has come back. */
+const DEEP_CUT_SHARE = 0.66;
 const MIN_WINDOW_BYTES = 4 * PACKET_BYTES;
 
 const parameters = {
@@ -58,7 +58,6 @@ class Gcc implements Controller {
   private readonly steps: Steps;
   private readonly detector: OveruseDetector;
   private readonly filter = new ArrivalFilter();
-  private readonly sent = new RecentRate();
   private readonly received = new RecentRate();
   private state: RateState = 'increase';
   private delayBps: number; // Ar
@@ -71,8 +70,9 @@ class Gcc implements Controller {
   private probe: Probe | undefined;
   /** The rates that are tried whatever the one before them found. */
   private readonly plannedBps: number[];
-  /** A rate to try once the link is calm. */
-  private untestedBps = 0;
+  private doubling = true;
+  /** The rate before the cuts now under way; 0 if there are none. */
+  private uncutBps = 0;
   private ceilingBps: number;
   private leastRttMs = Infinity;
 
@@ -94,7 +94,6 @@ class Gcc implements Controller {
   }
 
   onPacketSent(packet: SentPacket): void {
-    this.sent.add(packet.sentMs, packet.sizeBytes);
     this.probe?.onSent(packet);
   }
 
@@ -157,10 +156,7 @@ class Gcc implements Controller {
     if (receivedBps === undefined || (this.state === 'decrease' && !this.detector.rising)) return;
     const rateBps = this.delayBps;
     const nextBps = delayBasedBps(this.state, { rateBps, receivedBps, elapsedMs }, this.steps);
-    // On a quiet screen, what is received says how little was sent, not what the link carries.
-    if (nextBps < rateBps && (this.sent.bps ?? 0) < IDLE_SHARE * this.rateBps) {
-      this.untestedBps = Math.max(this.untestedBps, this.steps.decrease * this.rateBps);
-    }
+    if (nextBps < rateBps) this.uncutBps = Math.max(this.uncutBps, this.rateBps);
     this.delayBps = this.bounded(nextBps);
   }
 
@@ -176,25 +172,31 @@ class Gcc implements Controller {
   }
 
   private followProbe(): void {
+    const { probe, rateBps } = this;
     const { maxBps } = this.context.limits;
-    if (maxBps > this.ceilingBps && this.rateBps >= 0.9 * this.ceilingBps) {
-      this.untestedBps = 2 * this.rateBps;
-    }
-    this.ceilingBps = maxBps;
-    const { probe } = this;
-    if (probe?.finished) {
-      this.probe = undefined;
-      const { result } = probe;
-      if (result && (result.saturated || result.bps > this.rateBps)) {
-        this.delayBps = this.lossBps = this.bounded(result.bps);
+    if (probe) {
+      if (probe.finished) this.finishProbe(probe);
+    } else if (maxBps !== this.ceilingBps) {
+      this.doubling = true;
+      if (rateBps >= 0.9 * this.ceilingBps) this.startProbe(2 * rateBps);
+      this.ceilingBps = maxBps;
+    } else if (this.uncutBps > 0 && this.state === 'increase') {
+      this.doubling = false;
+      if (rateBps < DEEP_CUT_SHARE * this.uncutBps) {
+        this.startProbe(this.steps.decrease * this.uncutBps);
       }
-      const delivered = result && result.bps > PROBE_SUCCESS_SHARE * probe.bps;
-      const nextBps = this.plannedBps.shift() ?? (delivered ? 2 * result.bps : 0);
-      if (probe.bps < maxBps) this.startProbe(nextBps);
-    } else if (!probe && this.untestedBps > 0 && this.state === 'increase') {
-      this.startProbe(this.untestedBps);
-      this.untestedBps = 0;
+      this.uncutBps = 0;
     }
+  }
+
+  private finishProbe({ bps, result }: Probe): void {
+    this.probe = undefined;
+    if (result && (result.saturated || result.bps > this.rateBps)) {
+      this.delayBps = this.lossBps = this.bounded(result.bps);
+    }
+    const doubles = this.doubling && result && result.bps > PROBE_SUCCESS_SHARE * bps;
+    const nextBps = this.plannedBps.shift() ?? (doubles ? 2 * result.bps : 0);
+    if (bps < this.context.limits.maxBps) this.startProbe(nextBps);
   }
 
   private startProbe(wantedBps: number): void {
