@@ -29,7 +29,7 @@ export const connectionSettings = z.object({
   /** Announce this PC on the local network while sharing, and look for others there. */
   discovery: z.boolean().default(true),
   /** How long a viewer keeps trying to get back to a host that it has lost. */
-  reconnectSeconds: z.int().min(5).max(86_400).default(60),
+  reconnectSeconds: z.int().min(1).max(86_400).default(60),
   /** Each server is `HOST[:PORT]`. With none set, no third party is contacted. */
   rendezvous: serverAddress.nullable().default(null),
   /** Null uses the rendezvous server, which answers STUN too. */

@@ -1,5 +1,5 @@
 // Serves `share.*` and `viewers.*`.
-import { messageOf } from '../../contract/errors';
+import { messageOf, UsageError } from '../../contract/errors';
 import type { LinkEnd } from '../../pairing/peer-link';
 import type { EngineContext, Feature } from '../context';
 import { REVOKED } from './seat';
@@ -57,6 +57,7 @@ export function startSharing(context: EngineContext): Feature {
       enter({ phase: 'on', source, share: await openShare(context, source, paired, publish) });
     } catch (error) {
       enter({ phase: 'failed', message: messageOf(error) });
+      if (error instanceof UsageError) throw error;
     }
   }
 
