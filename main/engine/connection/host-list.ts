@@ -97,13 +97,6 @@ export function startHostList(
     setWatching(false);
     setWatching(true);
   });
-  const unwatch = store.watch(publish);
   publish();
-  return {
-    publish,
-    close() {
-      unwatch();
-      setWatching(false);
-    },
-  };
+  return { publish, close: () => setWatching(false) };
 }

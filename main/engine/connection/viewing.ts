@@ -80,6 +80,11 @@ export function startViewing(context: EngineContext): Viewer {
     await farewell;
   }
 
+  function followStore(): void {
+    if (machine.phase === 'remote' && !hosts.get(machine.visit.hostId)) void disconnect();
+    list.publish();
+  }
+
   context.handle('view.connect', ({ address, code }) => {
     const destination = resolveDestination(
       address,
@@ -90,10 +95,10 @@ export function startViewing(context: EngineContext): Viewer {
   });
   context.handle('view.disconnect', disconnect);
   context.handle('hosts.forget', async ({ id }) => {
-    if (machine.phase === 'remote' && machine.visit.hostId === id) await disconnect();
     await hosts.remove(id);
-    list.publish();
+    followStore();
   });
+  const unwatch = hosts.watch(followStore);
 
   return {
     viewLocal(host, link) {
@@ -112,6 +117,7 @@ export function startViewing(context: EngineContext): Viewer {
       return session;
     },
     async close() {
+      unwatch();
       await Promise.all([list.close(), disconnect()]);
     },
   };

@@ -99,7 +99,7 @@ export class Visit {
     this.lastEnd = CONNECTION_LOST;
     this.lastClosed = link.closed;
     const startedMs = nowMs();
-    const session = startViewerSession(this.context, link, { demo: false });
+    const session = this.startSession(link);
     const current = { link, session, phase, heardMs: startedMs, silentChecks: 0 };
     this.current = current;
     this.show(phase);
@@ -119,6 +119,15 @@ export class Visit {
         this.startRedial();
       }
     });
+  }
+
+  private startSession(link: Link): ViewerSession {
+    try {
+      return startViewerSession(this.context, link, { demo: false });
+    } catch (error) {
+      link.end(VIEWER_LEFT);
+      throw error;
+    }
   }
 
   private check(): void {

@@ -1,0 +1,105 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { describeWith, program, root } from '../../needs';
+import type { Namespace } from '../../network/namespace';
+import { runTightloop, scratchFolder, until } from '../../programs';
+import { createInternet, createLan, HOST_ROUTER, SERVER, setRouter } from './networks';
+
+const SMALL = ['--source', 'demo', '--resolution', '160x90', '--fps', '10', '--max-bitrate', '0.5'];
+const namespaces = [root, program('ip', 'iproute2'), program('nft', 'nftables')];
+
+function made<Network extends { remove(): void }>(network: Network) {
+  onTestFinished(() => network.remove());
+  return network;
+}
+
+function run({ prefix }: Namespace, args: string[], dataDir?: string) {
+  const started = runTightloop(args, { prefix, dataDir, env: { TIGHTLOOP_DISCOVERY: 'on' } });
+  onTestFinished(() => started.stop('SIGKILL'));
+  return started;
+}
+
+async function expectStream(viewer: Namespace, args: string[], dataDir?: string) {
+  const connect = run(viewer, ['connect', ...args, '--window', 'none', '--duration', '0.3'], dataDir);
+  expect((await connect.event('summary')).videoMbps).toBeGreaterThan(0);
+  expect(await connect.exited).toBe(0);
+}
+
+async function hostAtRendezvous({ server, host }: ReturnType<typeof createInternet>) {
+  await run(server, ['rendezvous', '--bind', SERVER]).event('listening');
+  const sharing = run(host.pc, ['host', ...SMALL, '--rendezvous', SERVER]);
+  const { address } = await sharing.event('rendezvous');
+  return [address, '--code', (await sharing.event('listening')).code];
+}
+
+describeWith(namespaces, 'across two NATs', () => {
+  it('streams directly, with nothing but the rendezvous server', async () => {
+    const internet = made(createInternet());
+    await expectStream(internet.viewer.pc, await hostAtRendezvous(internet));
+  });
+
+  it('streams through one forwarded port, whose number the host does not know', async () => {
+    const { host, viewer } = made(createInternet());
+    setRouter(host.router, { forwardPort: [5000, 47800] });
+    const { code } = await run(host.pc, ['host', ...SMALL]).event('listening');
+    await expectStream(viewer.pc, [`${HOST_ROUTER}:5000`, '--code', code]);
+  });
+});
+
+describeWith([...namespaces, program('turnserver', 'coturn')], 'across two strict NATs', () => {
+  it('streams through coturn', async () => {
+    const internet = made(createInternet());
+    const { server, host, viewer } = internet;
+    for (const { router } of [host, viewer]) setRouter(router, { strict: true });
+    const folder = made(scratchFolder());
+    const inFolder = (name: string) => path.join(folder.path, name);
+    // As in docs/connecting.md, with this test's own files.
+    const configuration = `
+      listening-ip=${SERVER}
+      listening-port=3478
+      min-port=49160
+      max-port=49200
+      realm=tightloop
+      lt-cred-mech
+      user=player:a-long-password
+      no-tcp
+      no-tls
+      no-dtls
+      no-cli
+      no-multicast-peers
+      denied-peer-ip=10.0.0.0-10.255.255.255
+      denied-peer-ip=192.168.0.0-192.168.255.255
+      log-file=stdout
+      pidfile=${inFolder('turn.pid')}
+      userdb=${inFolder('turn.db')}`;
+    writeFileSync(inFolder('turn.conf'), configuration.replace(/^ +/gm, ''));
+    server.spawn(['turnserver', '-c', inFolder('turn.conf')], { stdio: 'ignore' });
+    await until('coturn', () => server.run(['ss', '-uln']).includes(':3478'));
+
+    const connection = { turn: SERVER, turnUsername: 'player', turnPassword: 'a-long-password' };
+    writeFileSync(inFolder('settings.json'), JSON.stringify({ connection }));
+    await expectStream(viewer.pc, await hostAtRendezvous(internet), folder.path);
+  });
+});
+
+describeWith(namespaces, 'on a LAN', () => {
+  it('finds a host by mDNS, and again when both addresses change in mid-stream', async () => {
+    const { host, viewer } = made(createLan());
+    const { id, code } = await run(host, ['host', ...SMALL]).event('listening');
+    const connect = run(viewer, ['connect', id, '--code', code, '--window', 'none']);
+    await connect.event('streaming');
+    host.ip('address flush dev eth', 'address add 10.8.0.1/24 dev eth');
+    viewer.ip('address flush dev eth', 'address add 10.8.0.2/24 dev eth');
+    await connect.event('reconnecting');
+    await connect.event('resumed');
+  });
+
+  it('connects to an IPv6 address that is not the one the host would answer from', async () => {
+    const { host, viewer } = made(createLan());
+    host.ip('address add fd07::1/64 dev eth nodad', 'address add fd07::8000/64 dev eth nodad');
+    viewer.ip('address add fd07::2/64 dev eth nodad');
+    const { code } = await run(host, ['host', ...SMALL]).event('listening');
+    await expectStream(viewer, ['fd07::8000', '--code', code]);
+  });
+});
