@@ -11,7 +11,8 @@ import type { PeerIdentity } from './peer-link';
 import { otherRole, type SecureChannel } from './secure-channel';
 import { toBytes } from './wire';
 
-const OPEN_LIMIT_MS = 10_000;
+/** The viewer's is the shorter, so that it is the one to find out and say why. */
+const OPEN_LIMIT_MS = { viewer: 10_000, host: 13_000 };
 const MAX_CANDIDATES = 32;
 const TOP_PRIORITY = 2_130_706_431;
 
@@ -83,7 +84,7 @@ export async function negotiate(negotiation: Negotiation): Promise<Link> {
   }
 
   const giveUp = (): void => link.drop(CONNECTION_LOST);
-  const timer = setTimeout(giveUp, OPEN_LIMIT_MS);
+  const timer = setTimeout(giveUp, OPEN_LIMIT_MS[role]);
   signal.addEventListener('abort', giveUp);
   const ended = link.ended.then((end) => {
     throw end === CONNECTION_LOST ? noPath(path) : new Failure('other', end.message);

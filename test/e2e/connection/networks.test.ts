@@ -4,7 +4,8 @@ import { expect, it, onTestFinished } from 'vitest';
 import { describeWith, program, root } from '../../needs';
 import type { Namespace } from '../../network/namespace';
 import { runTightloop, scratchFolder, until } from '../../programs';
-import { createInternet, createLan, HOST_ROUTER, SERVER, setRouter } from './networks';
+import { startEngineProcess } from './engine-process';
+import { createInternet, createLan, HOST_ROUTER, SERVER, setRouter, setRules } from './networks';
 
 const SMALL = ['--source', 'demo', '--resolution', '160x90', '--fps', '10', '--max-bitrate', '0.5'];
 const namespaces = [root, program('ip', 'iproute2'), program('nft', 'nftables')];
@@ -84,15 +85,39 @@ describeWith([...namespaces, program('turnserver', 'coturn')], 'across two stric
 });
 
 describeWith(namespaces, 'on a LAN', () => {
-  it('finds a host by mDNS, and again when both addresses change in mid-stream', async () => {
+  it('lists a host by mDNS, and finds it again when both addresses change in mid-stream', async () => {
     const { host, viewer } = made(createLan());
-    const { id, code } = await run(host, ['host', ...SMALL]).event('listening');
-    const connect = run(viewer, ['connect', id, '--code', code, '--window', 'none']);
-    await connect.event('streaming');
+    const sharing = run(host, ['host', ...SMALL, '--name', 'Den <b>']);
+    const app = startEngineProcess({}, viewer);
+    onTestFinished(() => app.stop());
+    app.send('hosts.watch', { on: true });
+    const { id, code } = await sharing.event('listening');
+    await until('it to be listed', () => app.state.hosts?.length);
+    expect(app.state.hosts).toMatchObject([{ id, name: 'Den <b>', address: '10.7.0.1', paired: false }]);
+    app.send('view.connect', { address: id, code });
+    await app.viewing('streaming');
+
     host.ip('address flush dev eth', 'address add 10.8.0.1/24 dev eth');
     viewer.ip('address flush dev eth', 'address add 10.8.0.2/24 dev eth');
-    await connect.event('reconnecting');
-    await connect.event('resumed');
+    await app.viewing('reconnecting');
+    await app.viewing('streaming');
+    expect(app.state.hosts).toMatchObject([{ id, paired: true }]);
+
+    app.send('view.disconnect');
+    app.send('hosts.watch', { on: false });
+    app.send('hosts.watch', { on: true });
+    await until('its new address', () => app.state.hosts![0].nearby && app.state.hosts![0].address === '10.8.0.1');
+    await sharing.stop();
+    await until('its goodbye', () => !app.state.hosts![0].nearby, 10_000);
+  });
+
+  it('says nothing there when bound to loopback', async () => {
+    const { host } = made(createLan());
+    setRules(host, 'table ip t { chain out { type filter hook output priority 0; oifname != lo counter; }; }');
+    const sharing = run(host, ['host', ...SMALL, '--bind', '127.0.0.1', '--rendezvous', '10.7.0.2']);
+    const { code } = await sharing.event('listening');
+    await expectStream(host, ['127.0.0.1', '--code', code]);
+    expect(host.run(['nft', 'list', 'ruleset'])).toContain('packets 0 ');
   });
 
   it('connects to an IPv6 address that is not the one the host would answer from', async () => {
