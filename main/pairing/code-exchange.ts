@@ -1,5 +1,6 @@
 // Proves that both sides know the code, with OPAQUE (RFC 9807). Neither an eavesdropper nor a
 // false host or viewer learns more than whether one guess was right.
+import { notUnderstood } from './failure';
 import { refusalFailure, type SecureChannel } from './secure-channel';
 
 type Opaque = typeof import('@serenity-kit/opaque');
@@ -8,7 +9,7 @@ type Opaque = typeof import('@serenity-kit/opaque');
 const keyStretching = { 'argon2id-custom': { iterations: 1, memory: 8, parallelism: 1 } };
 const userIdentifier = 'viewer';
 
-async function loadOpaque(): Promise<Opaque> {
+export async function loadOpaque(): Promise<Opaque> {
   const opaque = await import('@serenity-kit/opaque');
   await opaque.ready;
   return opaque;
@@ -25,7 +26,12 @@ export async function proveCode(channel: SecureChannel, code: string): Promise<s
   const { clientLoginState, startLoginRequest } = client.startLogin({ password });
   channel.send({ type: 'code-start', data: startLoginRequest });
   const { data: loginResponse } = await channel.expect('code-reply');
-  const login = client.finishLogin({ clientLoginState, loginResponse, password, keyStretching });
+  let login;
+  try {
+    login = client.finishLogin({ clientLoginState, loginResponse, password, keyStretching });
+  } catch {
+    throw notUnderstood();
+  }
   if (!login) throw refusalFailure('wrong-code');
   channel.send({ type: 'code-finish', data: login.finishLoginRequest });
   return login.sessionKey;

@@ -62,13 +62,20 @@ export function idOf(key: string): string {
 
 export interface Ephemeral {
   key: string;
-  agree(peerKey: string): Buffer;
+  /** Undefined for one of the few keys that would make the secret known to all. */
+  agree(peerKey: string): Buffer | undefined;
 }
 
 export function ephemeralFrom(secret: string): Ephemeral {
   const privateKey = secretObject('x25519', secret);
   return {
     key: publicOf(privateKey),
-    agree: (peer) => crypto.diffieHellman({ privateKey, publicKey: publicObject('x25519', peer) }),
+    agree(peerKey) {
+      try {
+        return crypto.diffieHellman({ privateKey, publicKey: publicObject('x25519', peerKey) });
+      } catch {
+        return undefined;
+      }
+    },
   };
 }

@@ -82,11 +82,11 @@ export class SecureChannel {
     if (!hello.versions.some((version) => PROTOCOL_VERSIONS.includes(version))) {
       throw versionFailure(hello.versions);
     }
-    if (!hello.ephemeral) throw notUnderstood();
+    const shared = hello.ephemeral && ephemeral.agree(hello.ephemeral);
+    if (!shared) throw notUnderstood();
 
     const hellos = role === 'viewer' ? `${ours}\n${theirs}\n` : `${theirs}\n${ours}\n`;
     const transcript = createHash('sha256').update(hellos).digest();
-    const shared = ephemeral.agree(hello.ephemeral);
     const derive = (use: string): Buffer =>
       Buffer.from(hkdfSync('sha256', shared, transcript, `tightloop key ${use}`, 32));
     const keys = { host: derive('host'), viewer: derive('viewer'), confirm: derive('confirm') };
@@ -115,8 +115,9 @@ export class SecureChannel {
   }
 
   private unseal(line: string): string {
+    const sealed = toBytes(line);
+    if (toText(sealed) !== line) throw tamperedWith();
     try {
-      const sealed = toBytes(line);
       const key = this.keys[otherRole(this.role)];
       const cipher = createDecipheriv('aes-256-gcm', key, nonce(this.received++), {
         authTagLength: TAG_BYTES,

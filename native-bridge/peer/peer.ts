@@ -46,6 +46,8 @@ function iceServers({ stun, turn }: PeerOptions): IceServer[] {
   return servers;
 }
 
+export const loadPeerLibrary = (): Promise<Library> => import('node-datachannel');
+
 export class Peer {
   readonly handlers: PeerHandlers = {
     onCandidate: ignore,
@@ -60,7 +62,7 @@ export class Peer {
   private closing = false;
 
   static async create(options: PeerOptions): Promise<Peer> {
-    return new Peer(await import('node-datachannel'), options);
+    return new Peer(await loadPeerLibrary(), options);
   }
 
   private constructor(library: Library, options: PeerOptions) {

@@ -57,7 +57,8 @@ async function cut(seconds = 10) {
     for (let run = 0; run < (seconds > 10 ? 2 : 3); run++) {
       await sleep(2000);
       // On the way in, so that the sender is told nothing, as when a distant link fails.
-      const dropAll = 'table inet cut { chain in { type filter hook input priority 0; policy drop; }; }';
+      const dropAll =
+        'table inet cut { chain in { type filter hook input priority 0; policy drop; }; }';
       for (const pc of [lan.host, lan.viewer]) setRules(pc, dropAll);
       await sleep(seconds * 1000);
       await timeToPicture(`From the end of a ${seconds} s cut to a new picture`, () => {
@@ -89,7 +90,9 @@ async function link(mbps = 150) {
   await sleep(100);
   const { user, system } = process.cpuUsage(cpu);
   const cores = ((user + system) / 1e6 / seconds).toFixed(2);
-  console.log(`${mbps} Mbit/s: ${received} of ${sent} packets arrived, on ${cores} cores for both ends`);
+  console.log(
+    `${mbps} Mbit/s: ${received} of ${sent} packets arrived, on ${cores} cores for both ends`,
+  );
   sender.end({ cause: 'left', message: '' });
 }
 

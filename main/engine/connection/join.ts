@@ -11,7 +11,7 @@ import { sameEndpoint, type RememberedHost } from './destination';
 import type { Reached } from './reach';
 import { ownIdentity, ownName, pathThroughNat, warn } from './this-device';
 
-const JOIN_LIMIT_MS = 15_000;
+const JOIN_LIMIT_MS = 20_000;
 
 export interface Joined {
   link: Link;

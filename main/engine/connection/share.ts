@@ -1,5 +1,7 @@
 // A PC while it is sharing: the listening port, the code and the viewer's seat.
+import { loadPeerLibrary } from '../../../native-bridge/peer/peer';
 import type { ConnectionSettings, SharingOn } from '../../contract/connection';
+import { loadOpaque } from '../../pairing/code-exchange';
 import { LineSocket } from '../../pairing/line-socket';
 import { listen } from '../../pairing/listener';
 import {
@@ -19,7 +21,7 @@ import { Presence } from './presence';
 import { Seat } from './seat';
 import { ownIdentity, ownName, warn } from './this-device';
 
-export const HOST_WAITING = { total: 64, perSource: 8, perSourcePerSecond: 20, timeMs: 10_000 };
+const HOST_WAITING = { total: 64, perSource: 8, perSourcePerSecond: 20, timeMs: 15_000 };
 
 const CODE_WARNINGS: Partial<Record<CodeChange, string>> = {
   guessed: `A wrong code was tried ${GUESSES_PER_CODE} times, so there is a new one.`,
@@ -39,7 +41,8 @@ export async function openShare(
   paired: DeviceStore,
   onChange: () => void,
 ): Promise<Share> {
-  await checkSource(source);
+  // Loaded now, so that the first viewer does not wait for them.
+  await Promise.all([checkSource(source), loadPeerLibrary(), loadOpaque()]);
   const identity = await ownIdentity(context);
   const { port, bind } = context.state.settings.connection;
   const { server, endpoint } = await listen(port, bind ?? undefined);

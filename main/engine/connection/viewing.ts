@@ -1,7 +1,9 @@
 // Serves `view.*`.
+import { loadPeerLibrary } from '../../../native-bridge/peer/peer';
 import { parseCode } from '../../contract/address';
 import type { Viewing } from '../../contract/connection';
 import { messageOf } from '../../contract/errors';
+import { loadOpaque } from '../../pairing/code-exchange';
 import { Failure } from '../../pairing/failure';
 import type { PeerLink } from '../../pairing/peer-link';
 import type { EngineContext, Feature } from '../context';
@@ -56,7 +58,8 @@ export function startViewing(context: EngineContext): Viewer {
     machine = { phase: 'connecting', attempt };
     show({ phase: 'connecting', host: label });
     try {
-      await farewell;
+      // Before dialling, so that a slow first load does not run down the host's time limit.
+      await Promise.all([farewell, loadPeerLibrary(), code && loadOpaque()]);
       const reached = await reach(destination, signal, REACH_LIMIT_MS);
       label = reached.host.name;
       const joined = await join(context, hosts, reached, code, signal);

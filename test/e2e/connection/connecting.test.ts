@@ -11,7 +11,10 @@ async function paired(viewerSettings = {}) {
   const host = await startHost();
   const viewer = startViewer(viewerSettings);
   const spaced = host.code().replace(/^.../, '$& ');
-  expect(await viewer.connect(` ${host.address} `, spaced)).toEqual({ phase: 'streaming', host: 'Den' });
+  expect(await viewer.connect(` ${host.address} `, spaced)).toEqual({
+    phase: 'streaming',
+    host: 'Den',
+  });
   return { host, viewer };
 }
 
@@ -56,21 +59,24 @@ describe('pairing once', () => {
     expect(await viewer.connect(host.address, other.code())).toMatchObject({ phase: 'streaming' });
   });
 
-  it.each(['the app', 'the command'])('cuts off a viewer revoked in %s, for good', async (where) => {
-    const { host, viewer } = await paired();
-    const [{ id }] = host.engine.state.viewers;
-    if (where === 'the app') await host.engine.call('viewers.revoke', { id });
-    else {
-      const list = runTightloop(['devices', 'list'], host);
-      expect(await list.event('device')).toMatchObject({ id, role: 'viewer', name: 'Laptop' });
-      expect(await runTightloop(['devices', 'revoke', id], host).exited).toBe(0);
-    }
-    expect(await viewer.reaches('failed')).toMatchObject(failure('ended', 'revoked'));
-    await until('the list to follow', () => host.engine.state.viewers.length === 0);
-    const { frames } = viewer.seen;
-    expect(await viewer.connect(host.address)).toMatchObject(failure('code-needed', 'no longer'));
-    expect([viewer.seen.frames, host.seen.sessions]).toEqual([frames, 1]);
-  });
+  it.each(['the app', 'the command'])(
+    'cuts off a viewer revoked in %s, for good',
+    async (where) => {
+      const { host, viewer } = await paired();
+      const [{ id }] = host.engine.state.viewers;
+      if (where === 'the app') await host.engine.call('viewers.revoke', { id });
+      else {
+        const list = runTightloop(['devices', 'list'], host);
+        expect(await list.event('device')).toMatchObject({ id, role: 'viewer', name: 'Laptop' });
+        expect(await runTightloop(['devices', 'revoke', id], host).exited).toBe(0);
+      }
+      expect(await viewer.reaches('failed')).toMatchObject(failure('ended', 'revoked'));
+      await until('the list to follow', () => host.engine.state.viewers.length === 0);
+      const { frames } = viewer.seen;
+      expect(await viewer.connect(host.address)).toMatchObject(failure('code-needed', 'no longer'));
+      expect([viewer.seen.frames, host.seen.sessions]).toEqual([frames, 1]);
+    },
+  );
 });
 
 describe('plain messages', () => {
@@ -79,7 +85,9 @@ describe('plain messages', () => {
     const code = host.code();
     const busy = failure('busy', 'busy');
     expect(await startViewer().connect(host.address, code)).toMatchObject(busy);
-    expect(await startViewer({ dataDir: viewer.dataDir }).connect(host.address)).toMatchObject(busy);
+    expect(await startViewer({ dataDir: viewer.dataDir }).connect(host.address)).toMatchObject(
+      busy,
+    );
     expect([host.code(), host.seen.sessions]).toEqual([code, 1]);
     await host.engine.call('share.dropViewer', {});
     expect(await viewer.reaches('failed')).toMatchObject(failure('ended', 'disconnected this PC'));
@@ -89,7 +97,9 @@ describe('plain messages', () => {
     const host = await startHost();
     await host.engine.call('share.stop', {});
     const viewer = startViewer();
-    expect(await viewer.connect(host.address)).toMatchObject(failure('unreachable', 'Share this PC'));
+    expect(await viewer.connect(host.address)).toMatchObject(
+      failure('unreachable', 'Share this PC'),
+    );
     const other = await startLineServer((socket) => socket.write('SSH-2.0-OpenSSH'));
     expect(await viewer.connect(other.address)).toMatchObject(failure('other', 'the port'));
   });
@@ -98,7 +108,9 @@ describe('plain messages', () => {
     [[2, 3], 'Update Tightloop on this PC'],
     [[0], 'Update Tightloop on the host'],
   ])('says which side to update when the host speaks %j', async (versions, words) => {
-    const other = await startLineServer((socket) => socket.send({ protocol: 'tightloop', versions }));
+    const other = await startLineServer((socket) =>
+      socket.send({ protocol: 'tightloop', versions }),
+    );
     expect(await startViewer().connect(other.address)).toMatchObject(failure('version', words));
   });
 
@@ -158,7 +170,9 @@ describe('staying up', () => {
       void socket.closed.then(() => open--);
     }
     await until('the rest to be closed', () => open <= 8, 5000);
-    expect(await startViewer().connect(host.address, host.code())).toMatchObject({ phase: 'streaming' });
+    expect(await startViewer().connect(host.address, host.code())).toMatchObject({
+      phase: 'streaming',
+    });
   });
 });
 
@@ -168,14 +182,17 @@ describe('a rendezvous server', () => {
     onTestFinished(() => server.close());
     const rendezvous = `${LOOPBACK}:${server.port}`;
     const host = await startHost({ rendezvous });
-    const status = (phase: string) => until(phase, () => host.sharing().rendezvous?.phase === phase);
+    const status = (phase: string) =>
+      until(phase, () => host.sharing().rendezvous?.phase === phase);
     const viewer = startViewer();
     await status('online');
     expect(await viewer.connect(`0000-0000-0000-0000@${rendezvous}`)).toMatchObject(
       failure('unreachable', 'Check the id'),
     );
     const { id } = host.sharing();
-    expect(await viewer.connect(`${id}@${rendezvous}`, host.code())).toMatchObject({ phase: 'streaming' });
+    expect(await viewer.connect(`${id}@${rendezvous}`, host.code())).toMatchObject({
+      phase: 'streaming',
+    });
 
     server.close();
     await status('offline');
@@ -193,7 +210,10 @@ describe('a rendezvous server', () => {
       const onward = await dial(other.endpoint.port);
       await Promise.all([pipeLines(socket, onward), pipeLines(onward, socket)]);
     });
-    const outcome = await startViewer().connect(`0000-0000-0000-0000@${liar.address}`, other.code());
+    const outcome = await startViewer().connect(
+      `0000-0000-0000-0000@${liar.address}`,
+      other.code(),
+    );
     expect(outcome).toMatchObject(failure('other', 'is not 0000-0000-0000-0000'));
     expect(other.seen.sessions).toBe(0);
   });

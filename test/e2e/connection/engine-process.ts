@@ -36,7 +36,8 @@ export function startEngineProcess(settings: SettingsPatch, namespace?: Namespac
     if (record?.fate !== 'shown') return;
     shown.push({ captureMs: record.captureMs, atMs: record.captureMs + record.latencyMs });
   });
-  const send = (name: string, input = {}) => child.stdin.write(`${JSON.stringify({ name, input })}\n`);
+  const send = (name: string, input = {}) =>
+    child.stdin.write(`${JSON.stringify({ name, input })}\n`);
   const count = (what: string) => readdirSync(`/proc/${child.pid}/${what}`).length;
 
   return {
@@ -46,7 +47,10 @@ export function startEngineProcess(settings: SettingsPatch, namespace?: Namespac
     viewing: (phase: string) => until(phase, () => state.viewing?.phase === phase),
     async share() {
       send('share.start', { source: 'demo' });
-      return (await until('sharing', () => state.sharing?.phase === 'on' && state.sharing)) as Extract<State['sharing'], { phase: 'on' }>;
+      return (await until(
+        'sharing',
+        () => state.sharing?.phase === 'on' && state.sharing,
+      )) as Extract<State['sharing'], { phase: 'on' }>;
     },
     handles: () => ({ descriptors: count('fd'), threads: count('task') }),
     /** After a garbage collection. */
@@ -63,7 +67,12 @@ export function startEngineProcess(settings: SettingsPatch, namespace?: Namespac
 }
 
 /** Connects, waits for a frame, and leaves. */
-export async function cycle(host: EngineProcess, viewer: EngineProcess, address: string, code?: string) {
+export async function cycle(
+  host: EngineProcess,
+  viewer: EngineProcess,
+  address: string,
+  code?: string,
+) {
   viewer.send('view.connect', { address, code });
   await viewer.viewing('streaming');
   viewer.send('view.disconnect');

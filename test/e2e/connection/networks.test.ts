@@ -22,7 +22,11 @@ function run({ prefix }: Namespace, args: string[], dataDir?: string) {
 }
 
 async function expectStream(viewer: Namespace, args: string[], dataDir?: string) {
-  const connect = run(viewer, ['connect', ...args, '--window', 'none', '--duration', '0.3'], dataDir);
+  const connect = run(
+    viewer,
+    ['connect', ...args, '--window', 'none', '--duration', '0.3'],
+    dataDir,
+  );
   expect((await connect.event('summary')).videoMbps).toBeGreaterThan(0);
   expect(await connect.exited).toBe(0);
 }
@@ -93,7 +97,9 @@ describeWith(namespaces, 'on a LAN', () => {
     app.send('hosts.watch', { on: true });
     const { id, code } = await sharing.event('listening');
     await until('it to be listed', () => app.state.hosts?.length);
-    expect(app.state.hosts).toMatchObject([{ id, name: 'Den <b>', address: '10.7.0.1', paired: false }]);
+    expect(app.state.hosts).toMatchObject([
+      { id, name: 'Den <b>', address: '10.7.0.1', paired: false },
+    ]);
     app.send('view.connect', { address: id, code });
     await app.viewing('streaming');
 
@@ -106,15 +112,28 @@ describeWith(namespaces, 'on a LAN', () => {
     app.send('view.disconnect');
     app.send('hosts.watch', { on: false });
     app.send('hosts.watch', { on: true });
-    await until('its new address', () => app.state.hosts![0].nearby && app.state.hosts![0].address === '10.8.0.1');
+    await until(
+      'its new address',
+      () => app.state.hosts![0].nearby && app.state.hosts![0].address === '10.8.0.1',
+    );
     await sharing.stop();
     await until('its goodbye', () => !app.state.hosts![0].nearby, 10_000);
   });
 
   it('says nothing there when bound to loopback', async () => {
     const { host } = made(createLan());
-    setRules(host, 'table ip t { chain out { type filter hook output priority 0; oifname != lo counter; }; }');
-    const sharing = run(host, ['host', ...SMALL, '--bind', '127.0.0.1', '--rendezvous', '10.7.0.2']);
+    setRules(
+      host,
+      'table ip t { chain out { type filter hook output priority 0; oifname != lo counter; }; }',
+    );
+    const sharing = run(host, [
+      'host',
+      ...SMALL,
+      '--bind',
+      '127.0.0.1',
+      '--rendezvous',
+      '10.7.0.2',
+    ]);
     const { code } = await sharing.event('listening');
     await expectStream(host, ['127.0.0.1', '--code', code]);
     expect(host.run(['nft', 'list', 'ruleset'])).toContain('packets 0 ');

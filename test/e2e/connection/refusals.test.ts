@@ -225,7 +225,10 @@ describe('something in the middle', () => {
       const disguise = (message: Sealed): Sealed => {
         if ('fingerprint' in message) return { ...message, fingerprint: OTHER_FINGERPRINT };
         if (!('key' in message) || keys !== 'its own keys') return message;
-        const signature = own.sign(message.type, message.type === 'host' ? front.transcript : signed);
+        const signature = own.sign(
+          message.type,
+          message.type === 'host' ? front.transcript : signed,
+        );
         return { ...message, key: own.key, signature };
       };
       const pass = async (from: SecureChannel, to: SecureChannel) => {
