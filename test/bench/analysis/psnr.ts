@@ -30,7 +30,8 @@ function unexplained(products: number[][]) {
 export function lumaPsnr(source: Picture, shown: Picture, skip: Area) {
   const { width, height } = source;
   // Sums of products of 1, the shown r, g and b, and the luma error e.
-  let [n, r1, g1, b1, e1, rr, rg, rb, re, gg, gb, ge, bb, be, ee] = Array<number>(15).fill(0);
+  let [n, r1, g1, b1, e1] = [0, 0, 0, 0, 0];
+  let [rr, rg, rb, re, gg, gb, ge, bb, be, ee] = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
   for (let y = 0; y < height; y += ROW_STEP) {
     const crossesSkip = y >= skip.y && y < skip.y + skip.height;
     for (let x = 0; x < width; x++) {
