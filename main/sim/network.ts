@@ -10,7 +10,7 @@ export interface Actor {
   run(nowMs: number): void;
 }
 
-interface Parcel {
+export interface Parcel {
   meter: Meter | undefined;
   arrive(nowMs: number): void;
 }
@@ -41,8 +41,8 @@ export class Network implements Actor {
     this.links.up.poll(nowMs, arrive);
   }
 
-  send(way: keyof Route, sizeBytes: number, nowMs: number, parcel: Parcel): void {
-    (way === 'down' ? this.links.down : this.links.up).push(parcel, sizeBytes, nowMs);
+  send(way: keyof Route, sizeBytes: number, nowMs: number, parcel: Parcel): boolean {
+    return (way === 'down' ? this.links.down : this.links.up).push(parcel, sizeBytes, nowMs);
   }
 
   meter(way: keyof Route, startMs: number): Meter {

@@ -5,15 +5,13 @@ import { streamSettings, DEFAULT_QUALITY } from '../contract/stream';
 import { Receiver, type ReceivedFrame } from '../transport/receiver';
 import { Sender } from '../transport/sender';
 import type { SenderTerms } from '../transport/sender-terms';
-import { WIRE_OVERHEAD_BYTES } from '../transport/wire';
 import { DecoderModel, SOFTWARE_DECODER } from './decoder-model';
 import { X264 } from './encoder-model';
 import type { Actor, Meter, Network } from './network';
+import { PacketLane } from './packet-lane';
 import type { FlowResult, FlowSample, FlowSpec, SimulatedFrame } from './scenario';
 import { summarize } from './summary';
 import { VideoSource } from './video-source';
-
-const SLAB_BYTES = 1 << 16;
 
 export class VideoFlow implements Actor {
   dueMs: number;
@@ -35,8 +33,6 @@ export class VideoFlow implements Actor {
   private nowMs: number;
   private senderDueMs: number;
   private receiverDueMs: number;
-  private slab = new Uint8Array();
-  private slabUsed = 0;
 
   constructor(
     private readonly spec: FlowSpec,
@@ -49,29 +45,19 @@ export class VideoFlow implements Actor {
     this.terms = termsOf(spec);
     this.meter = network.meter('down', nowMs);
     this.timerRandom = nextRandom();
+    const down = new PacketLane(network, 'down', this.meter, this.reachViewer.bind(this));
+    const up = new PacketLane(network, 'up', undefined, this.reachHost.bind(this));
     this.sender = new Sender({
       nowMs,
       terms: this.terms,
       startBps: spec.startBps,
       random: nextRandom(),
-      emit: (packet) => {
-        const copy = this.copyOf(packet);
-        network.send('down', copy.length + WIRE_OVERHEAD_BYTES, this.nowMs, {
-          meter: this.meter,
-          arrive: (arrivalMs) => this.reachViewer(copy, arrivalMs),
-        });
-      },
+      emit: (packet) => down.send(packet, this.nowMs),
     });
     this.receiver = new Receiver({
       nowMs: this.viewerTime(nowMs),
       onFrame: (frame) => this.takeFrame(frame),
-      emit: (packet) => {
-        const copy = this.copyOf(packet);
-        network.send('up', copy.length + WIRE_OVERHEAD_BYTES, this.nowMs, {
-          meter: undefined,
-          arrive: (arrivalMs) => this.reachHost(copy, arrivalMs),
-        });
-      },
+      emit: (packet) => up.send(packet, this.nowMs),
     });
     this.source = new VideoSource({
       spec: { ...X264, ...spec.encoder },
@@ -205,17 +191,6 @@ export class VideoFlow implements Actor {
   private viewerTime(nowMs: number): number {
     const clock = this.spec.viewerClock;
     return clock ? (clock.offsetMs ?? 0) + nowMs * (1 + (clock.driftPpm ?? 0) / 1e6) : nowMs;
-  }
-
-  /** A buffer for each packet would be most of a simulation's cost. */
-  private copyOf(packet: Uint8Array): Uint8Array {
-    if (this.slabUsed + packet.length > this.slab.length) {
-      this.slab = new Uint8Array(SLAB_BYTES);
-      this.slabUsed = 0;
-    }
-    const copy = this.slab.subarray(this.slabUsed, (this.slabUsed += packet.length));
-    copy.set(packet);
-    return copy;
   }
 }
 
