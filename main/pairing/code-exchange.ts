@@ -1,5 +1,6 @@
 // Proves that both sides know the code, with OPAQUE (RFC 9807). Neither an eavesdropper nor a
 // false host or viewer learns more than whether one guess was right.
+import { webcrypto } from 'node:crypto';
 import { notUnderstood } from './failure';
 import { refusalFailure, type SecureChannel } from './secure-channel';
 
@@ -10,6 +11,8 @@ const keyStretching = { 'argon2id-custom': { iterations: 1, memory: 8, paralleli
 const userIdentifier = 'viewer';
 
 export async function loadOpaque(): Promise<Opaque> {
+  // It draws its random numbers from this global, which Node 18 does not have.
+  if (!('crypto' in globalThis)) Object.assign(globalThis, { crypto: webcrypto });
   const opaque = await import('@serenity-kit/opaque');
   await opaque.ready;
   return opaque;
