@@ -2,6 +2,7 @@
 import {
   clockText,
   lowerBoundNote,
+  omissions,
   sessionTitle,
   sizeText,
   STALL_ADVICE,
@@ -33,7 +34,7 @@ function tableLines(rows: string[][]): string[] {
 }
 
 export function analysisText(analysis: LogAnalysis): string {
-  const { durationMs, stallCounts, damagedLines, filledRatio } = analysis;
+  const { durationMs, stallCounts, filledRatio } = analysis;
   const { headings, rows } = summaryTable(analysis);
   const lines = [
     `${sessionTitle(analysis)}, ${clockText(durationMs)} from ${analysis.startedAt}`,
@@ -42,7 +43,7 @@ export function analysisText(analysis: LogAnalysis): string {
       (cause) => `Stalls from ${cause}: ${stallCounts[cause]}. ${STALL_ADVICE[cause]}`,
     ),
     lowerBoundNote(filledRatio),
-    damagedLines > 0 && `Damaged lines left out: ${damagedLines}.`,
+    ...omissions(analysis),
   ];
   return lines.flatMap((line) => (line ? plain(line) : [])).join('\n');
 }

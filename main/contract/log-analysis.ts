@@ -82,6 +82,8 @@ export interface LogAnalysis extends LogFacts {
   /** The share of the time for which the stream filled the link. */
   filledRatio: number;
   damagedLines: number;
+  /** Of a type or kind that this release does not know. */
+  unknownLines: number;
 }
 
 export interface Replay {
@@ -148,4 +150,14 @@ export function summaryTable(
   const rows = byAlgorithm.map((part) => row(nameOf(part.algorithm), part));
   if (rows.length > 1) rows.push(row('Whole session', summary));
   return { headings: ['Algorithm', 'Time', ...columns.map(({ heading }) => heading)], rows };
+}
+
+/** What a reader of the figures should know is missing from them. */
+export function omissions({ ended, damagedLines, unknownLines }: LogAnalysis): string[] {
+  return [
+    !ended && 'This log has no end: the session is still running, or was cut off.',
+    damagedLines > 0 && `Damaged lines were left out: ${damagedLines}.`,
+    unknownLines > 0 &&
+      `Lines of a kind that this Tightloop does not know were left out: ${unknownLines}.`,
+  ].filter((text) => text !== false);
 }

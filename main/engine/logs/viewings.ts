@@ -11,12 +11,20 @@ export interface Viewing {
   ended(end: LinkEnd): void;
 }
 
+interface Followed {
+  viewing: Viewing;
+  /** How its latest session ended, once it has. */
+  end?: LinkEnd;
+  reported?: true;
+}
+
 /** Returns what ends the viewing under way, for when the engine closes. */
 export function followViewings(
   context: EngineContext,
   start: (session: ViewerSession) => Viewing,
 ): () => void {
-  let current: { viewing: Viewing; end?: LinkEnd; reconnecting?: true } | undefined;
+  let current: Followed | undefined;
+  const reconnecting = (): boolean => context.state.viewing.phase === 'reconnecting';
 
   function finish(): void {
     const last = current;
@@ -26,22 +34,23 @@ export function followViewings(
 
   function review(): void {
     if (!current?.end) return;
-    if (context.state.viewing.phase !== 'reconnecting') return finish();
-    if (!current.reconnecting) current.viewing.disconnected(current.end);
-    current.reconnecting = true;
+    if (!reconnecting()) return finish();
+    if (!current.reported) current.viewing.disconnected(current.end);
+    current.reported = true;
   }
 
   // The phase and the session change in either order, so look only once both have.
-  context.hooks.on('state', ({ viewing }) => viewing && queueMicrotask(review));
+  context.hooks.on('state', ({ viewing }) => viewing && setImmediate(review));
   context.hooks.on('viewerSession', (session) => {
-    const resumed = current?.reconnecting && current.viewing;
+    review();
+    const resumed = !session.demo && reconnecting() && current?.viewing;
     if (resumed) resumed.reconnected(session);
     else finish();
-    const followed: NonNullable<typeof current> = { viewing: resumed || start(session) };
+    const followed: Followed = { viewing: resumed || start(session) };
     current = followed;
     session.events.once('end', (end) => {
       followed.end = end;
-      queueMicrotask(review);
+      setImmediate(review);
     });
   });
   return finish;

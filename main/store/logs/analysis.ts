@@ -28,6 +28,8 @@ export async function analyseLog(log: Log): Promise<LogAnalysis> {
   let decoder: string | null = null;
   let frames = 0;
   let damagedLines = 0;
+  // The header is among the texts, and not among the lines.
+  let unknownLines = -1;
 
   const addStall = (stall: Stall | undefined): void => {
     if (!stall) return;
@@ -39,8 +41,9 @@ export async function analyseLog(log: Log): Promise<LogAnalysis> {
     if (marks.length < MAX_MARKS) marks.push({ timeMs, kind, algorithm });
   };
 
-  for await (const { lines, damaged } of readLog(log)) {
+  for await (const { lines, texts, damaged } of readLog(log)) {
     damagedLines += damaged;
+    unknownLines += texts.length - lines.length;
     for (const line of lines) {
       const row = rows.add(line);
       if (row) summaries.add(row);
@@ -70,5 +73,6 @@ export async function analyseLog(log: Log): Promise<LogAnalysis> {
     stallCounts,
     filledRatio: link.filledRatio,
     damagedLines,
+    unknownLines,
   };
 }

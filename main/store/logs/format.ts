@@ -28,7 +28,11 @@ export const headerSchema = z.object({
   type: z.literal('header'),
   format: z.literal(LOG_FORMAT),
   version: z.literal(LOG_VERSION),
-  startedAt: z.iso.datetime({ offset: true }),
+  startedAt: z
+    .string()
+    .regex(/^\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*(Z|[+-]\d\d:?\d\d)$/)
+    .pipe(z.coerce.date())
+    .transform((date) => date.toISOString()),
   role: z.enum(['host', 'viewer']),
   demo: z.boolean(),
   peer: z.object({ name: text, address: text }).nullable(),

@@ -6,6 +6,7 @@
   import { messageOf } from '../../../main/contract/errors';
   import {
     clockText,
+    omissions,
     sessionTitle,
     summaryTable,
     type LogAnalysis,
@@ -85,12 +86,7 @@
 
   {#if failure}<Message>{failure}</Message>{/if}
   {#if log}
-    {#if !log.ended && !running}
-      <Message level="info">This log was cut off, perhaps by a crash. The rest is here.</Message>
-    {/if}
-    {#if log.damagedLines > 0}
-      <Message level="warning">Damaged lines were left out: {log.damagedLines}.</Message>
-    {/if}
+    {#each omissions(log) as text (text)}<Message level="info">{text}</Message>{/each}
     {#if log.frames === 0}
       <p class="card muted">No frame was streamed in this session.</p>
     {:else}

@@ -1,20 +1,17 @@
 import { chmodSync, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { afterEach, expect, it, vi } from 'vitest';
 import { findFfmpeg } from '../../../native-bridge/record/ffmpeg';
 import { Recorder } from '../../../native-bridge/record/recorder';
 import { describeWith, program } from '../../needs';
-import { findProgram, scratchFolder, until } from '../../programs';
+import { findProgram, until } from '../../programs';
 import { encodedFrames, playedFrames } from './clips';
+import { useScratch } from './scratch';
 
-let folder: ReturnType<typeof scratchFolder>;
-beforeEach(() => void (folder = scratchFolder()));
-afterEach(() => {
-  vi.unstubAllEnvs();
-  folder.remove();
-});
+const { at } = useScratch();
+afterEach(() => void vi.unstubAllEnvs());
 
-function startRecorder(place = folder.path) {
+function startRecorder(place = at()) {
   let count = 0;
   const options = {
     nextFile: () => path.join(place, `part ${++count}.mp4`),
@@ -27,7 +24,7 @@ function startRecorder(place = folder.path) {
 
 /** Runs the real ffmpeg, and tells which process it is. */
 function watchFfmpeg() {
-  const script = path.join(folder.path, 'ffmpeg');
+  const script = at('ffmpeg');
   writeFileSync(script, `#!/bin/sh\necho $$ > "$0.pid"\nexec ${findProgram('ffmpeg')} "$@"\n`);
   chmodSync(script, 0o755);
   vi.stubEnv('FFMPEG_BIN', script);
@@ -36,7 +33,7 @@ function watchFfmpeg() {
 }
 
 it('says which ffmpeg is missing', () => {
-  vi.stubEnv('FFMPEG_BIN', path.join(folder.path, 'absent'));
+  vi.stubEnv('FFMPEG_BIN', at('absent'));
   expect(findFfmpeg).toThrow(/FFMPEG_BIN is set to .*absent/);
 });
 
@@ -108,7 +105,7 @@ describeWith([program('ffmpeg')], 'a recording', () => {
   });
 
   it('gives up, with the cause, when it cannot write', async () => {
-    const { recorder, onFailure } = startRecorder(path.join(folder.path, 'absent'));
+    const { recorder, onFailure } = startRecorder(at('absent'));
     const frames = encodedFrames(3);
     await until('the failure', () => {
       for (const frame of frames) recorder.write(frame);

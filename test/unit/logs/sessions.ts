@@ -1,5 +1,5 @@
 // Logs for tests and benchmarks, written by the product's own SessionLog.
-import { writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { requireAlgorithm } from '../../../main/congestion/registry';
 import type { StreamTerms } from '../../../main/contract/stream';
 import type { Route } from '../../../main/sim/route';
@@ -30,23 +30,38 @@ export function simulatedFlow(route: Route, seconds: number, flow: Partial<FlowS
 }
 
 /** Feeds a simulated flow to a log in the order in which a viewer would learn of it. */
-export function feed(log: SessionLog, { frames, samples }: FlowResult, offsetMs = 0) {
+export function feed(
+  log: SessionLog,
+  { frames, samples }: FlowResult,
+  offsetMs = 0,
+  terms: Partial<StreamTerms> = {},
+) {
   const steps: [atMs: number, () => void][] = [];
   for (const sample of samples) {
     const startMs = sample.atMs - sample.intervalMs;
-    steps.push([startMs, () => log.settings(offsetMs + startMs, termsOf(sample.algorithm))]);
+    steps.push([
+      startMs,
+      () => log.settings(offsetMs + startMs, { ...termsOf(sample.algorithm), ...terms }),
+    ]);
     steps.push([sample.atMs, () => log.sample({ ...sample, atMs: offsetMs + sample.atMs })]);
   }
   for (const frame of frames) {
     const record = { ...frame, captureMs: offsetMs + frame.captureMs };
-    steps.push([frame.captureMs + frame.latencyMs + frame.captureMs / 1e9, () => log.frame(record)]);
+    steps.push([
+      frame.captureMs + frame.latencyMs + frame.captureMs / 1e9,
+      () => log.frame(record),
+    ]);
   }
   for (const [, step] of steps.sort(([a], [b]) => a - b)) step();
 }
 
 export function logText(flow: FlowResult, start: Partial<LogStart> = {}) {
   let text = '';
-  const log = new SessionLog((line) => (text += `${JSON.stringify(line)}\n`), { ...START, ...start }, 0);
+  const log = new SessionLog(
+    (line) => (text += `${JSON.stringify(line)}\n`),
+    { ...START, ...start },
+    0,
+  );
   log.event(0, { kind: 'encoder', encoder: 'libx264' });
   feed(log, flow);
   const message = `${(start.peer ?? START.peer)!.name} ended the stream.`;
@@ -54,7 +69,9 @@ export function logText(flow: FlowResult, start: Partial<LogStart> = {}) {
   return text;
 }
 
-export function writeLog(file: string, flow: FlowResult, start: Partial<LogStart> = {}) {
-  writeFileSync(file, logText(flow, start));
-  return file;
+export const FIXTURE = path.resolve(import.meta.dirname, '../../fixtures/session-v1.jsonl');
+
+export function traceMbps(trace: string, fromMs: number, toMs: number) {
+  const lines = trace.split('\n').filter((line) => +line > fromMs && +line <= toMs);
+  return (lines.length * 1500 * 8) / (toMs - fromMs) / 1000;
 }

@@ -2,6 +2,7 @@
 import {
   clockText,
   lowerBoundNote,
+  omissions,
   sessionTitle,
   STALL_ADVICE,
   STALL_CAUSES,
@@ -19,8 +20,7 @@ import type { Log } from '../reader';
 const LISTED_STALLS = 100;
 const MINUTES_FROM_MS = 15 * 60_000;
 
-const note = (text: string | false | undefined): Content =>
-  text && html`<p class="note">${text}</p>`;
+const note = (text: string | undefined): Content => text && html`<p class="note">${text}</p>`;
 
 function charts({ timeline, durationMs, marks, stalls, hasLatency }: LogAnalysis): Content {
   const { latency, rates } = timeline;
@@ -97,7 +97,7 @@ function stallSection({ stalls, stallCounts, hasLatency }: LogAnalysis): Content
 export async function* reportText(log: Log, anonymous: boolean): AsyncGenerator<string> {
   const analysis = await analyseLog(log);
   if (anonymous) analysis.peer = null;
-  const { peer, encoder, decoder, damagedLines } = analysis;
+  const { peer, encoder, decoder } = analysis;
   const { versions, platform, settings } = log.header;
   const known: [string, string | undefined | null][] = [
     ['Started', `${new Date(analysis.startedAt).toISOString().slice(0, 19).replace('T', ' ')} UTC`],
@@ -112,8 +112,7 @@ export async function* reportText(log: Log, anonymous: boolean): AsyncGenerator<
   yield page(
     sessionTitle(analysis),
     facts(known.flatMap(([name, value]) => (value ? [[name, value] as const] : []))),
-    note(!analysis.ended && 'The log has no end: the session was still running, or was cut off.'),
-    note(damagedLines > 0 && `Damaged lines left out: ${damagedLines}.`),
+    omissions(analysis).map(note),
     html`<h2>Summary</h2>`,
     table(summary.headings, summary.rows),
     html`<h2>Over time</h2>`,
