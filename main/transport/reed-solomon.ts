@@ -21,12 +21,23 @@ function coefficient(row: number, column: number): number {
   return INVERSES[(MAX_DATA_SHARDS + row) ^ column] ?? 0;
 }
 
-/** target += factor * source. The casts spare the hottest loop a check for each byte. */
+const viewOf = (bytes: Uint8Array): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** target += factor * source, a word at a time. */
 function addMultiple(target: Uint8Array, source: Uint8Array, factor: number): void {
-  const base = factor << 8;
-  for (let at = 0; at < source.length; at++) {
-    (target[at] as number) ^= PRODUCTS[base | (source[at] as number)] as number;
+  const times = (byte: number): number => PRODUCTS[(factor << 8) | (byte & 0xff)] as number;
+  const from = viewOf(source);
+  const to = viewOf(target);
+  let at = 0;
+  for (const last = source.length - 4; at <= last; at += 4) {
+    const word = from.getInt32(at, true);
+    if (word === 0) continue;
+    const product =
+      times(word) | (times(word >> 8) << 8) | (times(word >> 16) << 16) | (times(word >> 24) << 24);
+    to.setInt32(at, to.getInt32(at, true) ^ product, true);
   }
+  for (; at < source.length; at++) to.setUint8(at, to.getUint8(at) ^ times(from.getUint8(at)));
 }
 
 export function makeRepair(data: readonly Uint8Array[], row: number, target: Uint8Array): void {
