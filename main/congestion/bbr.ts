@@ -1,6 +1,6 @@
 // BBR as the C3G paper adapts it to frames for its comparison (§VI-A): gains applied straight to
 // the bitrate, with no ProbeRTT. docs/algorithms/bbr.md lists the differences.
-import { PeriodMeter, type Period } from './c3g/period-meter';
+import { leadsEncoder, PeriodMeter, type Period } from './c3g/period-meter';
 import type {
   Algorithm,
   Controller,
@@ -15,10 +15,11 @@ const STARTUP_GAIN = 2;
 const STARTUP_DRAIN_GAIN = 0.5;
 const INFLIGHT_WINDOW_MS = 1000; // w′
 const PACING_GAIN = 3;
+const TRIAL_PERIODS = 2;
 /** λ − µ is put down to jitter or random loss while RTVL stays this close to its minimum. */
 const NOISE_MS = 15;
 /** RTprop over two periods rises with the queue, so a standing one needs a test of its own. */
-const STANDING_QUEUE_MS = 60;
+const STANDING_QUEUE_MS = 40;
 
 const parameters = {
   periodMs: { label: 'Iteration (Δt)', unit: 'ms', default: 60, min: 30, max: 1000, step: 10 },
@@ -46,6 +47,7 @@ class Bbr implements Controller {
   private readonly meter: PeriodMeter;
   private phase: 'startup' | 'probe' | 'cruise';
   private targetBps: number;
+  private beforeBps: number;
   private cruiseLeft: number;
   private changedMs: number;
   private previous: Period | undefined;
@@ -54,28 +56,28 @@ class Bbr implements Controller {
   constructor(private readonly context: ControllerContext<Parameter>) {
     this.meter = new PeriodMeter(context.parameters.periodMs);
     this.phase = context.takeover ? 'cruise' : 'startup';
-    this.targetBps = context.startBps;
+    this.targetBps = this.beforeBps = context.startBps;
     this.cruiseLeft = context.parameters.cruise;
     this.changedMs = context.nowMs;
   }
 
-  onFeedback(feedback: Feedback): void {
-    this.meter.addFeedback(feedback);
+  onFeedback(feedback: Feedback, nowMs: number): void {
+    const period = this.meter.addFeedback(feedback, nowMs);
+    if (period) this.observe(period, nowMs);
   }
 
   onFrameDecoded(frame: SentFrame, nowMs: number): void {
     const period = this.meter.addDecoded(frame, nowMs);
-    if (!period) return;
-    const samples = [...(this.previous?.latencies ?? []), ...period.latencies]; // w = 2·Δt
-    this.propagationMs = Math.min(...samples.map((sample) => sample.latencyMs));
-    // An iteration judges the last gain, so it waits for frames that were sent after it.
-    if (period.fromMs + period.durationMs / 4 >= this.changedMs) this.iterate(period, nowMs);
-    this.previous = period;
+    if (period) this.observe(period, nowMs);
   }
 
-  decide(): Decision {
-    this.targetBps = withinLimits(this.targetBps, this.context.limits);
-    return { targetBps: this.targetBps, pacingBps: PACING_GAIN * this.targetBps };
+  decide(nowMs: number): Decision {
+    const { limits, parameters } = this.context;
+    this.targetBps = withinLimits(this.targetBps, limits);
+    // On a long path a gain would otherwise go on filling the queue until its result came back.
+    const tried = nowMs - this.changedMs > TRIAL_PERIODS * parameters.periodMs;
+    const targetBps = tried ? Math.min(this.targetBps, this.beforeBps) : this.targetBps;
+    return { targetBps: withinLimits(targetBps, limits), pacingBps: PACING_GAIN * this.targetBps };
   }
 
   inspect(): Record<string, number | string> {
@@ -86,6 +88,18 @@ class Bbr implements Controller {
     };
   }
 
+  private observe(period: Period, nowMs: number): void {
+    const samples = [...(this.previous?.latencies ?? []), ...period.latencies]; // w = 2·Δt
+    this.propagationMs = Math.min(...samples.map((sample) => sample.latencyMs));
+    this.previous = period;
+    // An iteration judges the last gain, so it waits for frames that were sent after it, unless
+    // older ones already show that a cut was too small.
+    const fresh = period.fromMs + period.durationMs / 4 >= this.changedMs;
+    const sendingBps = (this.targetBps * period.sentBps) / period.targetBps;
+    const stillOver = this.phase === 'cruise' && sendingBps > period.receivedBps;
+    if (fresh || (stillOver && this.congested(period))) this.iterate(period, nowMs);
+  }
+
   private iterate(period: Period, nowMs: number): void {
     const { limits, parameters } = this.context;
     if (this.congested(period)) {
@@ -93,7 +107,9 @@ class Bbr implements Controller {
       this.phase = 'cruise';
       this.cruiseLeft = parameters.cruise;
     } else if (period.thin) {
-      return;
+      this.targetBps = this.beforeBps = Math.min(this.targetBps, this.beforeBps);
+    } else if (leadsEncoder(this.targetBps, period, this.phase === 'startup')) {
+      this.beforeBps = this.targetBps;
     } else if (this.phase === 'startup') {
       this.apply(STARTUP_GAIN, nowMs);
       if (this.targetBps >= limits.maxBps) this.phase = 'probe';
@@ -113,6 +129,7 @@ class Bbr implements Controller {
   }
 
   private apply(gain: number, nowMs: number): void {
+    this.beforeBps = this.targetBps;
     this.targetBps = withinLimits(this.targetBps * gain, this.context.limits);
     this.changedMs = nowMs;
   }

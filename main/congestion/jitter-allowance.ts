@@ -9,15 +9,15 @@ const MAX_ALLOWANCE_MS = 20;
 const UNPROVEN_ALLOWANCE_MS = 1;
 /** Packets that arrive this much faster than the stream's rate were held, and not queued. */
 const BUNCHED_SPEEDUP = 4;
-const BUNCHING_MEMORY_MS = 3000;
+const BUNCHED_SHARE = 0.1;
+const PACKET_WEIGHT = 1 / 256;
 const FRAME_WEIGHT = 1 / 16;
 
 export class JitterAllowance {
   private meanMs = 0;
   private deviationMs = 0;
   private previous: AckedPacket | undefined;
-  private bunchedAtMs = -Infinity;
-  private ceilingMs = UNPROVEN_ALLOWANCE_MS;
+  private bunchedShare = 0;
 
   /** The wait of a typical packet. */
   get typicalMs(): number {
@@ -27,6 +27,10 @@ export class JitterAllowance {
   /** The wait of an unlucky one. */
   get highMs(): number {
     return Math.min(this.meanMs + 2 * this.deviationMs, this.ceilingMs);
+  }
+
+  private get ceilingMs(): number {
+    return this.bunchedShare > BUNCHED_SHARE ? MAX_ALLOWANCE_MS : UNPROVEN_ALLOWANCE_MS;
   }
 
   /**
@@ -39,10 +43,8 @@ export class JitterAllowance {
     if (previous && packet.kind === 'video') {
       const gapMs = Math.min(packet.sentMs - previous.sentMs, (packet.sizeBytes * 8000) / rateBps);
       const bunched = (packet.arrivalMs - previous.arrivalMs) * BUNCHED_SPEEDUP < gapMs;
-      if (bunched) this.bunchedAtMs = packet.sentMs;
+      this.bunchedShare += PACKET_WEIGHT * (Number(bunched) - this.bunchedShare);
     }
-    const proven = packet.sentMs - this.bunchedAtMs < BUNCHING_MEMORY_MS;
-    this.ceilingMs = proven ? MAX_ALLOWANCE_MS : UNPROVEN_ALLOWANCE_MS;
   }
 
   /** The delay above the minimum of a packet that had none of this stream's packets ahead of it. */

@@ -1,13 +1,13 @@
 // Whether the queue must be drained, and how (§IV-A, §V-B).
-import type { LatencySample } from './period-meter';
+import { average, type LatencySample } from './period-meter';
 
 /** When the link is no faster than the lowest bitrate, Tdrain would have no end. */
 const MAX_DRAIN_MS = 2000;
 
 /** The first predictor: the least-squares line through a period's samples, read at `atMs`. */
 export function extrapolatedLatencyMs(samples: readonly LatencySample[], atMs: number): number {
-  const meanAtMs = samples.reduce((sum, sample) => sum + sample.atMs, 0) / samples.length;
-  const meanMs = samples.reduce((sum, sample) => sum + sample.latencyMs, 0) / samples.length;
+  const meanAtMs = average(samples.map((sample) => sample.atMs));
+  const meanMs = average(samples.map((sample) => sample.latencyMs));
   let covariance = 0;
   let variance = 0;
   for (const sample of samples) {

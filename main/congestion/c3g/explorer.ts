@@ -1,5 +1,5 @@
 // The search for a higher rate while the link is calm (§IV-B).
-import type { Period } from './period-meter';
+import { average, type Period } from './period-meter';
 
 export const MAX_GAIN = 50; // gmax
 /** The paper's 10 kbit/s step is for links of about this rate; here it is the same share of any. */
@@ -83,8 +83,4 @@ export class Explorer {
     this.gain = Math.min(Math.max(sign > 0 ? raised : this.gain + sign, 1), MAX_GAIN);
     return factor;
   }
-}
-
-function average(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
 }

@@ -12,7 +12,7 @@ import { withinLimits } from '../rate-limits';
 import { CongestionDetector } from './congestion-detector';
 import { extrapolatedLatencyMs, planDrain, queuedLatencyMs } from './drain';
 import { Explorer, MAX_GAIN } from './explorer';
-import { PeriodMeter, type Period } from './period-meter';
+import { leadsEncoder, PeriodMeter, type Period } from './period-meter';
 
 const PACING_GAIN = 3;
 /** On a long path RTVLmin alone is over the threshold, which then sits this far above it. */
@@ -21,6 +21,10 @@ const MIN_LATENCY_MARGIN_MS = 50;
 const LOWEST_SHARE = 0.25;
 /** A thin stream's µ is its own rate, so only lasting delay shows that the link is that slow. */
 const THIN_PATIENCE_MS = 500;
+/** With this much queue the link has been busy throughout, so µ is its capacity. */
+const BACKLOG_MS = 20;
+/** A drain paces at µ for no longer than this, in case µ was far too low. */
+const MAX_GENTLE_MS = 600;
 const SENT_RATIO = { weight: 0.1, min: 0.8, max: 2 };
 
 const parameters = {
@@ -43,6 +47,7 @@ export const c3g: Algorithm<Parameter> = {
 interface Drain {
   startMs: number; // tdrain
   endMs: number;
+  receivedBps: number;
   targetBps: number;
   /** The target before it, which the target after it never exceeds. */
   ceilingBps: number;
@@ -59,16 +64,19 @@ class C3g implements Controller {
   private lateSinceMs = Infinity;
   private latencyMs = 0;
   private draining = false;
+  private starting: boolean;
 
   constructor(private readonly context: ControllerContext<Parameter>) {
     const { periodMs, stepKbps, growth } = context.parameters;
     this.meter = new PeriodMeter(periodMs);
     this.explorer = new Explorer(context.takeover ? 1 : MAX_GAIN, stepKbps * 1000, growth);
     this.targetBps = context.startBps;
+    this.starting = !context.takeover;
   }
 
-  onFeedback(feedback: Feedback): void {
-    this.meter.addFeedback(feedback);
+  onFeedback(feedback: Feedback, nowMs: number): void {
+    const period = this.meter.addFeedback(feedback, nowMs);
+    if (period) this.control(period, nowMs);
   }
 
   onFrameDecoded(frame: SentFrame, nowMs: number): void {
@@ -78,14 +86,24 @@ class C3g implements Controller {
   }
 
   decide(nowMs: number): Decision {
-    const { limits } = this.context;
-    const drain = this.drain && nowMs < this.drain.endMs ? this.drain : undefined;
-    this.draining = drain !== undefined;
+    const { limits, path } = this.context;
+    const { drain } = this;
     this.targetBps = withinLimits(this.targetBps, limits);
+    const pacingBps = PACING_GAIN * this.targetBps;
+    this.draining = drain !== undefined && nowMs < drain.endMs;
+    if (!drain || !this.draining) return { targetBps: this.targetBps, pacingBps };
+
+    // Resends, and the frames behind them, would fill the queue again if they left in a burst.
+    const gentle = nowMs - drain.startMs < MAX_GENTLE_MS;
+    const intervalMs = 1000 / limits.fps;
+    if (gentle && nowMs - path.oldestQueuedMs > intervalMs) {
+      drain.endMs = Math.max(drain.endMs, nowMs + intervalMs);
+      drain.targetBps = LOWEST_SHARE * this.targetBps;
+    }
     return {
-      targetBps: withinLimits(drain?.targetBps ?? this.targetBps, limits),
-      pacingBps: PACING_GAIN * this.targetBps,
-      reviewMs: drain?.endMs,
+      targetBps: withinLimits(drain.targetBps, limits),
+      pacingBps: gentle ? drain.receivedBps : pacingBps,
+      reviewMs: drain.endMs,
     };
   }
 
@@ -104,7 +122,8 @@ class C3g implements Controller {
     if (drain && period.fromMs < drain.endMs) {
       // What was sent before the drain is still arriving, and measures the new capacity better
       // than the period in which it fell. What was sent during the drain measures nothing.
-      if (period.fromMs + period.durationMs / 2 < drain.startMs) this.plan(period, drain, nowMs);
+      const backlogged = period.lastRttMs > this.context.path.minRttMs + BACKLOG_MS;
+      if (backlogged && period.fromMs < drain.startMs) this.plan(period, drain, nowMs);
       return;
     }
     this.drain = undefined;
@@ -112,12 +131,14 @@ class C3g implements Controller {
     if (this.drainNeeded(period, nowMs)) {
       this.plan(period, { startMs: nowMs, ceilingBps: this.targetBps }, nowMs);
       detector.reset();
+      this.starting = false;
       this.explorer.restart();
       this.lateSinceMs = Infinity;
     } else if (!period.thin) {
       const ratio = Math.min(period.sentBps / period.targetBps, SENT_RATIO.max);
       this.sentRatio += SENT_RATIO.weight * (Math.max(ratio, SENT_RATIO.min) - this.sentRatio);
-      if (!detector.congested) this.targetBps *= this.explorer.add(period, detector.queuedBytes);
+      if (detector.congested || leadsEncoder(this.targetBps, period, this.starting)) return;
+      this.targetBps *= this.explorer.add(period, detector.queuedBytes);
     }
   }
 
@@ -128,7 +149,8 @@ class C3g implements Controller {
     const late = period.latencies.every((sample) => sample.latencyMs > thresholdMs);
     this.lateSinceMs = late ? Math.min(this.lateSinceMs, nowMs) : Infinity;
     const lateForMs = nowMs - this.lateSinceMs;
-    if (period.thin) return lateForMs >= THIN_PATIENCE_MS;
+    const untested = period.thin || leadsEncoder(this.targetBps, period, true);
+    if (untested && !period.overflowing) return lateForMs >= THIN_PATIENCE_MS;
     if (lateForMs >= periodMs || period.overflowing) return true;
     const { congested, queuedBytes } = this.detector;
     return (
@@ -140,16 +162,23 @@ class C3g implements Controller {
 
   private plan(period: Period, from: Pick<Drain, 'startMs' | 'ceilingBps'>, nowMs: number): void {
     const { limits, parameters, path } = this.context;
-    const receivedBps = Math.min(period.receivedBps, from.ceilingBps * this.sentRatio);
+    // A backlog that leaves in a burst overstates the link.
+    const mostBps = (from.ceilingBps * this.sentRatio * 100) / parameters.resume;
+    const receivedBps = Math.min(period.receivedBps, mostBps);
     // More has been sent since the period ended, and that is queued as well.
     const unreportedBytes = path.inFlightBytes - (receivedBps * path.minRttMs) / 8000;
-    const queuedBytes = Math.max(this.detector.queuedBytes, unreportedBytes);
+    const queuedBytes = Math.max(this.detector.queuedBytes, unreportedBytes) + path.queuedBytes;
     const { rateBps, forMs } = planDrain(
       { queuedBytes, receivedBps, resentRatio: period.resentRatio },
       parameters.periodMs,
       Math.max(limits.minBps, LOWEST_SHARE * receivedBps),
     );
-    this.drain = { ...from, endMs: nowMs + forMs, targetBps: rateBps / this.sentRatio };
+    this.drain = {
+      ...from,
+      endMs: nowMs + forMs,
+      receivedBps,
+      targetBps: rateBps / this.sentRatio,
+    };
     this.targetBps = (receivedBps * parameters.resume) / 100 / this.sentRatio; // λOOP
   }
 }

@@ -2,6 +2,9 @@
 
 export const PROBE_COUNT = 4; // Npacket
 const DECREASE = 0.05; // γMD
+const MAX_RISE_BPS = 200_000;
+const MAX_RISE_SHARE = 0.05;
+const MAX_FALL_SHARE = 0.02;
 const DRAIN_MS = 200;
 /** log B is zero at 1 Mbit/s and negative below. */
 const LEAST_LOG = 0.5;
@@ -11,8 +14,8 @@ const MAX_EXPONENT = 64;
 export interface Probe {
   /** Its one-way delay above the minimum: Di − Dmin. */
   waitMs: number;
-  /** Hi. */
-  afterFrameMs: number;
+  /** Hi, from the arrival before it: the frame's last packet, or the previous probe. */
+  gapMs: number;
 }
 
 export interface Sample {
@@ -28,8 +31,8 @@ export function utilization(
   intervalMs: number,
 ): number {
   let busyMs = frameMs;
-  for (const { waitMs, afterFrameMs } of probes) {
-    busyMs += Math.max(0, Math.min(waitMs, afterFrameMs, spacingMs));
+  for (const { waitMs, gapMs } of probes) {
+    busyMs += Math.max(0, Math.min(waitMs, gapMs, spacingMs));
   }
   return busyMs / intervalMs;
 }
@@ -66,6 +69,17 @@ export function fairnessStepBps(rateBps: number, maxBps: number, frames: number)
   const growthBps =
     (1e6 * 2 ** Math.min(frames, MAX_EXPONENT)) / Math.max(Math.log(rateBps / 1e6), LEAST_LOG);
   return ((maxBps + growthBps) * DECREASE) / 2 - DECREASE * rateBps;
+}
+
+/**
+ * The bounds on A, which the paper leaves open. The upper one closes with the `room` left, 1 at α
+ * and 0 on a full link. It adds a fixed amount and takes off a share, as AI-MD itself does, so
+ * flows still move towards equal rates while it holds them.
+ */
+export function boundedStepBps(stepBps: number, rateBps: number, room: number): number {
+  const fallBps = MAX_FALL_SHARE * rateBps;
+  const riseBps = Math.min(MAX_RISE_BPS, MAX_RISE_SHARE * rateBps);
+  return Math.max(-fallBps, Math.min(stepBps, room * (riseBps + fallBps) - fallBps));
 }
 
 /** Eq. 11. */

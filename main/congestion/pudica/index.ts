@@ -13,6 +13,7 @@ import type {
 } from '../controller';
 import { withinLimits } from '../rate-limits';
 import {
+  boundedStepBps,
   drainingBps,
   fairnessStepBps,
   increaseShare,
@@ -30,9 +31,6 @@ const OVERLOADED_FRAMES = 3;
 const LEAST_RATIO = 0.1;
 /** A frame under this share of its target is mostly noise once Eq. 6 scales it up. */
 const THIN_SHARE = 0.25;
-/** The bounds on A. */
-const MAX_RISE = 0.02;
-const MAX_FALL = 0.02;
 /** A frame is late once it is unanswered for the minimum RTT and this many intervals. */
 const NEXT_DELAY_FRAMES = 2;
 /** A keyframe is spread over several intervals rather than sent in one at many times the rate. */
@@ -59,9 +57,12 @@ export const pudica: Algorithm<Parameter> = {
 /** Overloaded frames in a row, and what has arrived since the first of them. */
 interface Congestion {
   frames: number;
-  onsetMs: number;
+  lastArrivalMs: number;
+  busyMs: number;
   receivedBytes: number;
   receivingBps: number;
+  /** The most that has been queued. */
+  queuedBytes: number;
 }
 
 class Pudica implements Controller {
@@ -145,7 +146,7 @@ class Pudica implements Controller {
   private takeReadings(nowMs: number): void {
     for (let reading; (reading = this.meter.take(this.intervalMs));) {
       this.paceRatio = Math.max(reading.paceRatio, LEAST_RATIO);
-      if (reading.overloaded) this.noteOverload(reading.frame);
+      if (reading.overloaded) this.noteOverload(reading);
       else {
         if (this.phase === 'drain') this.recover(nowMs);
         this.congestion = undefined;
@@ -155,24 +156,39 @@ class Pudica implements Controller {
   }
 
   /** §4.3: one overloaded frame costs the next frame a little, and three start a drain. */
-  private noteOverload(frame: SettledFrame): void {
+  private noteOverload({ frame, ratio }: Reading): void {
     const { path, parameters } = this.context;
     this.fallbackOwed = true;
     const { congestion } = this;
+    const { lastArrivalMs } = frame;
     if (!congestion) {
-      const onsetMs = frame.lastArrivalMs;
-      this.congestion = { frames: 1, onsetMs, receivedBytes: 0, receivingBps: this.rateBps };
+      this.congestion = {
+        frames: 1,
+        lastArrivalMs,
+        busyMs: 0,
+        receivedBytes: 0,
+        receivingBps: this.rateBps,
+        queuedBytes: 0,
+      };
       return;
     }
     congestion.receivedBytes += frame.ackedBytes;
-    const elapsedMs = Math.max(frame.lastArrivalMs - congestion.onsetMs, 1);
+    // Time in which a quiet screen sent nothing says nothing about the link.
+    congestion.busyMs += Math.min(
+      lastArrivalMs - congestion.lastArrivalMs,
+      ratio * this.intervalMs,
+    );
+    congestion.lastArrivalMs = lastArrivalMs;
+    const elapsedMs = Math.max(congestion.busyMs, 1);
     congestion.receivingBps = Math.min((congestion.receivedBytes * 8000) / elapsedMs, this.rateBps);
     if (++congestion.frames < OVERLOADED_FRAMES) return;
     this.phase = 'drain';
     const queuedBytes = path.inFlightBytes - (congestion.receivingBps * path.minRttMs) / 8000;
+    // Starting the 200 ms afresh for each frame, as the queue shrinks, would drag the drain out.
+    congestion.queuedBytes = Math.max(congestion.queuedBytes, queuedBytes);
     this.drainBps = drainingBps(
       congestion.receivingBps,
-      Math.max(0, queuedBytes),
+      congestion.queuedBytes,
       parameters.threshold,
     );
   }
@@ -206,12 +222,8 @@ class Pudica implements Controller {
     } else {
       this.phase = 'share';
       const stepBps = fairnessStepBps(this.rateBps, limits.maxBps, this.stepFrames);
-      const mostBps =
-        this.smoothed > 1 ? -MAX_FALL * this.rateBps : MAX_RISE * Math.sqrt(this.rateBps * 1e7);
-      this.setRate(
-        this.rateBps + Math.min(Math.max(stepBps, -MAX_FALL * this.rateBps), mostBps),
-        nowMs,
-      );
+      const room = (1 - this.smoothed) / (1 - parameters.threshold);
+      this.setRate(this.rateBps + boundedStepBps(stepBps, this.rateBps, room), nowMs);
     }
   }
 

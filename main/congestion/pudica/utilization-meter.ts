@@ -5,6 +5,8 @@ import { WindowedMinimum } from '../windowed-minimum';
 import { PROBE_COUNT, utilization, type Probe } from './equations';
 
 const LEAST_DELAY_MS = 10_000;
+const LEAST_STRETCH = 1.1;
+const UNSTRETCHED_SHARE = 0.75;
 
 export interface Reading {
   frame: SettledFrame;
@@ -73,14 +75,17 @@ export class UtilizationMeter {
     const firstMs = frame.firstArrivalMs - frame.firstSentMs - leastMs;
     if (this.linkWasClear && this.allowForJitter) this.jitter.addWait(firstMs - packetMs);
     const { typicalMs, highMs } = this.jitter;
-    const probes = packets.map(({ arrivalMs, sentMs }): Probe => ({
+    const probes = packets.map(({ arrivalMs, sentMs }, index): Probe => ({
       waitMs: arrivalMs - sentMs - leastMs - highMs,
-      afterFrameMs: arrivalMs - frame.lastArrivalMs,
+      gapMs: arrivalMs - (packets[index - 1]?.arrivalMs ?? frame.lastArrivalMs),
     }));
     const frameMs = Math.max(0, firstMs + spanMs - typicalMs);
     const ratio = utilization(frameMs, probes, spacingMs, intervalMs);
     this.linkWasClear = frameMs < intervalMs;
     const overloaded = ratio - (highMs - typicalMs) / intervalMs > 1;
-    return { frame, ratio, overloaded, paceRatio: ratio };
+    // A train that the link did not stretch measured its own pace, and the next must be quicker.
+    const stretched = spanMs > LEAST_STRETCH * (frame.lastSentMs - frame.firstSentMs);
+    const paceRatio = stretched || frame.packetCount === 1 ? ratio : ratio * UNSTRETCHED_SHARE;
+    return { frame, ratio, overloaded, paceRatio };
   }
 }
