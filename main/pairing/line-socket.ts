@@ -1,5 +1,5 @@
 // Signalling's framing: lines of text on TCP, with a limit on their length and their backlog.
-import { connect, type Socket } from 'node:net';
+import { connect, isIP, type Socket } from 'node:net';
 import type { ZodType } from 'zod';
 import type { Endpoint } from '../contract/address';
 import { brokenOff, notUnderstood, unreachable } from './failure';
@@ -40,7 +40,10 @@ export class LineSocket {
     return new Promise((resolve, reject) => {
       if (signal.aborted) return reject(unreachable(endpoint));
       // A name often has an IPv6 address that leads nowhere, and Node 18 would try only that.
-      const socket = connect({ ...endpoint, localAddress: from, autoSelectFamily: !from });
+      const socket = connect({
+        ...endpoint,
+        ...(from ? { localAddress: from, family: isIP(from) } : { autoSelectFamily: true }),
+      });
       const abort = (): void => void socket.destroy();
       signal.addEventListener('abort', abort);
       socket.once('connect', () => resolve(new LineSocket(socket)));

@@ -130,11 +130,6 @@ export class Peer {
     return this.connection.remoteFingerprint().value;
   }
 
-  get relayed(): boolean {
-    const pair = this.connection.getSelectedCandidatePair();
-    return pair?.local.type === 'relay' || pair?.remote.type === 'relay';
-  }
-
   get queuedBytes(): number {
     return this.closing ? 0 : this.channel.bufferedAmount();
   }

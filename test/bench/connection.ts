@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { openLocalLinks } from '../../main/pairing/local-links';
 import { nowMs } from '../../native-bridge/clock';
 import { cycle, startEngineProcess, type EngineProcess } from '../e2e/connection/engine-process';
-import { createLan, setRules } from '../e2e/connection/networks';
+import { createLan, setCut } from '../e2e/connection/networks';
 import { until } from '../programs';
 
 const WARM_UP_CYCLES = 10;
@@ -56,13 +56,10 @@ async function cut(seconds = 10) {
     );
     for (let run = 0; run < (seconds > 10 ? 2 : 3); run++) {
       await sleep(2000);
-      // On the way in, so that the sender is told nothing, as when a distant link fails.
-      const dropAll =
-        'table inet cut { chain in { type filter hook input priority 0; policy drop; }; }';
-      for (const pc of [lan.host, lan.viewer]) setRules(pc, dropAll);
+      setCut(true, lan.host, lan.viewer);
       await sleep(seconds * 1000);
       await timeToPicture(`From the end of a ${seconds} s cut to a new picture`, () => {
-        for (const pc of [lan.host, lan.viewer]) setRules(pc, '');
+        setCut(false, lan.host, lan.viewer);
       });
     }
   } finally {

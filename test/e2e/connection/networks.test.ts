@@ -1,11 +1,20 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { describeWith, program, root } from '../../needs';
 import type { Namespace } from '../../network/namespace';
 import { runTightloop, scratchFolder, until } from '../../programs';
 import { startEngineProcess } from './engine-process';
-import { createInternet, createLan, HOST_ROUTER, SERVER, setRouter, setRules } from './networks';
+import {
+  createInternet,
+  createLan,
+  HOST_ROUTER,
+  SERVER,
+  setCut,
+  setRouter,
+  setRules,
+} from './networks';
 
 const SMALL = ['--source', 'demo', '--resolution', '160x90', '--fps', '10', '--max-bitrate', '0.5'];
 const namespaces = [root, program('ip', 'iproute2'), program('nft', 'nftables')];
@@ -74,6 +83,8 @@ describeWith([...namespaces, program('turnserver', 'coturn')], 'across two stric
       no-cli
       no-multicast-peers
       denied-peer-ip=10.0.0.0-10.255.255.255
+      denied-peer-ip=169.254.0.0-169.254.255.255
+      denied-peer-ip=172.16.0.0-172.31.255.255
       denied-peer-ip=192.168.0.0-192.168.255.255
       log-file=stdout
       pidfile=${inFolder('turn.pid')}
@@ -89,7 +100,7 @@ describeWith([...namespaces, program('turnserver', 'coturn')], 'across two stric
 });
 
 describeWith(namespaces, 'on a LAN', () => {
-  it('lists a host by mDNS, and finds it again when both addresses change in mid-stream', async () => {
+  it('lists a host by mDNS, rides out a cut, and finds it again when both addresses change', async () => {
     const { host, viewer } = made(createLan());
     const sharing = run(host, ['host', ...SMALL, '--name', 'Den <b>']);
     const app = startEngineProcess({}, viewer);
@@ -102,6 +113,12 @@ describeWith(namespaces, 'on a LAN', () => {
     ]);
     app.send('view.connect', { address: id, code });
     await app.viewing('streaming');
+
+    setCut(true, host, viewer);
+    await Promise.all([app.viewing('reconnecting'), sleep(3000)]);
+    setCut(false, host, viewer);
+    await app.viewing('streaming');
+    expect(sharing.events.filter(({ event }) => event === 'viewer')).toHaveLength(1);
 
     host.ip('address flush dev eth', 'address add 10.8.0.1/24 dev eth');
     viewer.ip('address flush dev eth', 'address add 10.8.0.2/24 dev eth');

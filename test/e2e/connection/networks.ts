@@ -11,6 +11,13 @@ const forward = (namespace: Namespace) =>
 export const setRules = (namespace: Namespace, rules: string) =>
   namespace.run(['nft', '-f', '-'], `flush ruleset\n${rules}`);
 
+/** Drops packets on their way in, so that the sender is told nothing, as when a distant link fails. */
+export function setCut(cut: boolean, ...pcs: Namespace[]) {
+  const dropAll =
+    'table inet cut { chain in { type filter hook input priority 0; policy drop; }; }';
+  for (const pc of pcs) setRules(pc, cut ? dropAll : '');
+}
+
 interface RouterRules {
   /** A new outside port for each destination, and no UDP to anywhere but the server. */
   strict?: boolean;
