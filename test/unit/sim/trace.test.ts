@@ -44,6 +44,8 @@ describe('a series of seconds and Mbit/s', () => {
 
   it.each([
     '0 60.2\n1.5   0\n2 7',
+    'Trace 1\nMbit/s,seconds\n60.2,0\n0,1.5\n7,2',
+    's,Mbps,remark\n0,60.2,at home\n1.5,0\n2,7',
     'seconds,Mbit/s\n0,60.2\n1.5,0\n2,7',
     '0, 60.2,\n1.5, 0,\n2, 7,',
     'sep=;\nZeit (s);Rate (Mbps)\n0,0;60,2\n1,5;0\n2;7',
@@ -84,6 +86,9 @@ describe('a trace that cannot be read', () => {
     ['0 0\n1 0\n', /line 2: the rate is zero/],
     ['0 5\n1 -5\n', /line 2: the rate -5/],
     ['0 5\n1 NaN\n', /line 2: "NaN" is not a number/],
+    ['n/a,5\n1,5\n', /line 1: "n\/a" is not a number/],
+    ['0;5\n#N/A;5\n', /line 2: "#N\/A" is not a number/],
+    ['0 5\n1 6 kbit/s\n', /line 2: .* not "kbit\/s"/],
     ['0 5\n1\n', /line 2: expected seconds and Mbit\/s/],
     ['0,5,60,2\n', /line 1: expected seconds and Mbit\/s/],
     ['0\n1.5\n', /line 2: 1.5 is not a whole number/],
