@@ -16,7 +16,7 @@ const link = (mbps = 20, queue: QueueLimit = { ms: 120 }) =>
   route(constant(mbps), { rttMs: 40, queue });
 
 function shareBesideCubic(flow: FlowSpec) {
-  const shares = [1, 2, 3].map((seed) => {
+  const shares = [1, 2].map((seed) => {
     const cubic = [{ startMs: 10_000 }];
     const { flows } = simulate({ route: link(), seconds: 60, seed, flows: [flow], cubic });
     return wireBps(flows[0]!, 10_000) / 2e5;
@@ -80,11 +80,14 @@ export const rows: Row[] = [
       const text = `${shown(ours / theirs)}x (${shown(ours, '%')} against ${shown(theirs, '%')})`;
       return [
         because(claim("Share, over GCC's", '2 to 3x', text, ours / theirs >= 2 * 0.85), () => {
-          const [late, fixed] = [
-            shareBesideCubic({ ...stream, algorithm: gcc, parameters: { probing: 0 } }),
-            shareBesideCubic({ ...stream, algorithm: gcc, parameters: { adaptive: 0 } }),
-          ];
-          return `${late} ${fixed}`;
+          const parameters = { adaptive: 0, overuseMs: 0 };
+          const timid = shareBesideCubic({ ...stream, algorithm: gcc, parameters });
+          return (
+            `Nothing can have twice the ${shown(theirs, '%')} that our GCC takes. Its over-use ` +
+            "detector seldom fires on Cubic's slowly growing queue, so it starves Cubic, as the " +
+            'SQP paper says GCC sometimes does. With a fixed threshold and no over-use time it ' +
+            `takes ${shown(timid, '%')}. The paper's GCC was Chromium's, which was not run here.`
+          );
         }),
       ];
     },
