@@ -47,8 +47,10 @@ function exportLog(file: string, format: string) {
 }
 
 try {
-
-  writeFileSync(at('peak.cjs'), `process.on('exit', () => console.log(process.resourceUsage().maxRSS));`);
+  writeFileSync(
+    at('peak.cjs'),
+    `process.on('exit', () => console.log(process.resourceUsage().maxRSS));`,
+  );
   for (const hours of process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1, 10]) {
     const file = at(`${hours}.jsonl`);
     const corePct = writeLog(file, hours);
@@ -56,8 +58,11 @@ try {
     console.log(`  logging   ${corePct.toFixed(3)}% of a core, before the write to disk`);
     const startedMs = performance.now();
     const { frames } = await runJob('analyse', { file });
-    console.log(`  open      ${((performance.now() - startedMs) / 1000).toFixed(1)} s, ${frames} frames`);
-    for (const format of EXPORT_FORMATS) console.log(`  ${format.padEnd(9)} ${exportLog(file, format)}`);
+    console.log(
+      `  open      ${((performance.now() - startedMs) / 1000).toFixed(1)} s, ${frames} frames`,
+    );
+    for (const format of EXPORT_FORMATS)
+      console.log(`  ${format.padEnd(9)} ${exportLog(file, format)}`);
     rmSync(file);
   }
 } finally {

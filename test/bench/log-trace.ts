@@ -20,7 +20,17 @@ try {
   const trueMbps = (second: number) => STEPS_MBPS[Math.floor(second / STEP_SECONDS)]!;
   const all = Array.from({ length: seconds }, (_, second) => second);
   writeFileSync(at('link'), all.map((second) => `${second}\t${trueMbps(second)}\n`).join(''));
-  await tightloop('demo', '--link', at('link'), '--window', 'none', '--resolution', '640x360', '--duration', `${seconds}`);
+  await tightloop(
+    'demo',
+    '--link',
+    at('link'),
+    '--window',
+    'none',
+    '--resolution',
+    '640x360',
+    '--duration',
+    `${seconds}`,
+  );
   for (const format of ['jsonl', 'mahimahi']) {
     await tightloop('logs', 'export', 'latest', '--format', format, '--output', at(format));
   }
@@ -30,10 +40,14 @@ try {
   const samples = lines.map((line) => JSON.parse(line)).filter(({ type }) => type === 'sample');
   const errors = all.flatMap((second) => {
     const [fromMs, toMs] = [1000 * second, 1000 * (second + 1)];
-    const within = samples.filter((one) => one.timeMs > fromMs && one.timeMs - one.intervalMs < toMs);
+    const within = samples.filter(
+      (one) => one.timeMs > fromMs && one.timeMs - one.intervalMs < toMs,
+    );
     const filled = within.every((one) => one.filled);
     const mbps = traceMbps(trace, fromMs, toMs);
-    console.log(`${second} s\tlink ${trueMbps(second)}\ttrace ${mbps.toFixed(2)}\t${filled ? 'filled' : 'lower bound'}`);
+    console.log(
+      `${second} s\tlink ${trueMbps(second)}\ttrace ${mbps.toFixed(2)}\t${filled ? 'filled' : 'lower bound'}`,
+    );
     return filled ? [Math.abs(mbps / trueMbps(second) - 1)] : [];
   });
   const near = errors.filter((error) => error <= 0.15).length;

@@ -14,7 +14,12 @@ const { values, positionals } = parseArgs({
     link: { type: 'string', default: 'cellular' },
     seconds: { type: 'string', default: '10' },
     resolution: { type: 'string', default: '960x540' },
-    algorithm: { type: 'string', default: ALGORITHMS.filter(({ baseline }) => !baseline).map(({ id }) => id).join() },
+    algorithm: {
+      type: 'string',
+      default: ALGORITHMS.filter(({ baseline }) => !baseline)
+        .map(({ id }) => id)
+        .join(),
+    },
   },
 });
 const [clip] = positionals;
@@ -31,11 +36,34 @@ try {
   // Scaled beforehand and stored losslessly, so that the scores show the link's effect alone.
   const source = path.join(folder.path, 'source.mp4');
   const scale = `scale=${values.resolution.replace('x', ':')}:out_range=tv,format=yuv420p`;
-  const lossless = ['-qp', '0', '-preset', 'ultrafast', '-colorspace', 'bt709', '-color_range', 'tv'];
-  execFileSync('ffmpeg', ['-v', 'error', '-i', path.resolve(clip), '-an', '-vf', scale, ...lossless, source]);
+  const lossless = [
+    '-qp',
+    '0',
+    '-preset',
+    'ultrafast',
+    '-colorspace',
+    'bt709',
+    '-color_range',
+    'tv',
+  ];
+  execFileSync('ffmpeg', [
+    '-v',
+    'error',
+    '-i',
+    path.resolve(clip),
+    '-an',
+    '-vf',
+    scale,
+    ...lossless,
+    source,
+  ]);
 
-  console.log(`${path.basename(clip)} at ${values.resolution}, ${values.link} link, ${values.seconds} s\n`);
-  console.log('| Algorithm | Video, Mbit/s | fps | p95, ms | Over 100 ms | PSNR, dB | SSIM | VMAF |');
+  console.log(
+    `${path.basename(clip)} at ${values.resolution}, ${values.link} link, ${values.seconds} s\n`,
+  );
+  console.log(
+    '| Algorithm | Video, Mbit/s | fps | p95, ms | Over 100 ms | PSNR, dB | SSIM | VMAF |',
+  );
   console.log('| --- | --: | --: | --: | --: | --: | --: | --: |');
   for (const algorithm of values.algorithm.split(',')) {
     const dataDir = path.join(folder.path, algorithm);
@@ -45,9 +73,21 @@ try {
     ]);
     const recordings = path.join(dataDir, 'recordings');
     const recording = path.join(recordings, readdirSync(recordings)[0]!);
-    const { psnrDb, ssim, vmaf } = await tightloop(dataDir, 'score', ['logs', 'score', recording, '--source', source]);
+    const { psnrDb, ssim, vmaf } = await tightloop(dataDir, 'score', [
+      'logs',
+      'score',
+      recording,
+      '--source',
+      source,
+    ]);
     const cells = [
-      ...[algorithm, videoMbps.toFixed(1), fps, latencyMs.p95.toFixed(0), `${stallPct100.toFixed(1)}%`],
+      ...[
+        algorithm,
+        videoMbps.toFixed(1),
+        fps,
+        latencyMs.p95.toFixed(0),
+        `${stallPct100.toFixed(1)}%`,
+      ],
       ...[psnrDb.toFixed(1), ssim.toFixed(4), vmaf?.toFixed(1) ?? 'n/a'],
     ];
     console.log(`| ${cells.join(' | ')} |`);

@@ -28,7 +28,10 @@ async function logs(args: string[], dataDir?: string) {
 
 const SMALL = ['--resolution', '320x180', '--hold-resolution', '--fps', '30', '--max-bitrate', '2'];
 const startHost = (source: string, port = 0, options?: Options) =>
-  start(['host', '--bind', '127.0.0.1', '--port', `${port}`, '--source', source, ...SMALL], options);
+  start(
+    ['host', '--bind', '127.0.0.1', '--port', `${port}`, '--source', source, ...SMALL],
+    options,
+  );
 const startViewer = ({ port, code }: Record<string, string>, flags: string[], options?: Options) =>
   start(['connect', `127.0.0.1:${port}`, '--code', code!, '--window', 'none', ...flags], options);
 
@@ -36,7 +39,10 @@ function filesIn(dataDir: string, name: string) {
   const folder = path.join(dataDir, name);
   return existsSync(folder) ? readdirSync(folder).map((file) => path.join(folder, file)) : [];
 }
-const logged = (dataDir: string) => filesIn(dataDir, 'logs').map((file) => readFileSync(file, 'utf8')).join('');
+const logged = (dataDir: string) =>
+  filesIn(dataDir, 'logs')
+    .map((file) => readFileSync(file, 'utf8'))
+    .join('');
 const shownIn = (text: string) => text.split('"fate":"shown"').length - 1;
 
 describe('a session', () => {
@@ -45,18 +51,31 @@ describe('a session', () => {
     const host = startHost('demo', 0, { dataDir });
     const listening = await host.event('listening');
     const viewer = startViewer(listening, []);
-    await until('frames in both logs', () => shownIn(logged(viewer.dataDir)) > 10 && logged(dataDir).includes('"sent"'));
+    await until(
+      'frames in both logs',
+      () => shownIn(logged(viewer.dataDir)) > 10 && logged(dataDir).includes('"sent"'),
+    );
     await host.stop('SIGKILL');
     const killed = (await logs(['show', 'latest'], dataDir)).events[0];
-    expect(killed).toMatchObject({ role: 'host', ended: false, hasLatency: false, damagedLines: 0 });
+    expect(killed).toMatchObject({
+      role: 'host',
+      ended: false,
+      hasLatency: false,
+      damagedLines: 0,
+    });
     expect(killed.summary.videoMbps).toBeGreaterThan(0);
 
     startHost('demo', listening.port, { dataDir });
-    await until('frames again', () => shownIn(logged(viewer.dataDir).split('"reconnect"')[1] ?? '') > 5);
+    await until(
+      'frames again',
+      () => shownIn(logged(viewer.dataDir).split('"reconnect"')[1] ?? '') > 5,
+    );
     viewer.child.kill('SIGINT');
     await viewer.exited;
 
-    expect((await logs(['list'], viewer.dataDir)).events).toMatchObject([{ role: 'viewer', ended: true }]);
+    expect((await logs(['list'], viewer.dataDir)).events).toMatchObject([
+      { role: 'viewer', ended: true },
+    ]);
     const [session] = (await logs(['show', 'latest'], viewer.dataDir)).events;
     expect(session).toMatchObject({
       marks: [{ kind: 'switch' }, { kind: 'disconnect' }, { kind: 'reconnect' }],
@@ -85,7 +104,11 @@ describeWith([program('ffmpeg')], 'a recording of a video file', () => {
   it('plays after the viewer is killed, and scores well against its looping source', async () => {
     const source = path.join(scratch(), 'a source.mp4');
     ffmpeg(...'-f lavfi -i testsrc2=320x180:rate=30 -frames:v 20 -qp 0'.split(' '), source);
-    const viewer = startViewer(await startHost(source).event('listening'), ['--record']);
+    const viewer = startViewer(await startHost(source).event('listening'), [
+      '--record',
+      '--algorithm',
+      'fixed',
+    ]);
     await until('two loops', () => shownIn(logged(viewer.dataDir)) > 45);
     viewer.child.kill('SIGKILL');
     const [recording] = filesIn(viewer.dataDir, 'recordings');
@@ -104,8 +127,14 @@ describeWith([program('ffmpeg')], 'a recording of a video file', () => {
 describe('tightloop logs', () => {
   it('exports a file by its path, and names what is wrong otherwise', async () => {
     const output = path.join(scratch(), 'frames.csv');
-    const exporting = (id: string, format: string) => logs(['export', id, '--format', format, '--output', output]);
-    const results = await Promise.all([exporting(FIXTURE, 'csv'), exporting('latest', 'csv'), exporting('other', 'csv'), exporting(FIXTURE, 'xls')]);
+    const exporting = (id: string, format: string) =>
+      logs(['export', id, '--format', format, '--output', output]);
+    const results = await Promise.all([
+      exporting(FIXTURE, 'csv'),
+      exporting('latest', 'csv'),
+      exporting('other', 'csv'),
+      exporting(FIXTURE, 'xls'),
+    ]);
     expect(results).toMatchObject([
       { status: 0, events: [{ event: 'exported', file: output }] },
       { status: 1, errors: expect.stringContaining('no session logs') },

@@ -33,7 +33,9 @@ async function exportAs(page: Page, format: string, extension: string) {
 async function tableIn(page: Page, name: string) {
   const table = page.getByRole('group', { name, exact: true });
   await table.waitFor();
-  return table.locator('tbody tr').evaluateAll((rows) => rows.map((row) => [...row.children].map((cell) => cell.textContent)));
+  return table
+    .locator('tbody tr')
+    .evaluateAll((rows) => rows.map((row) => [...row.children].map((cell) => cell.textContent)));
 }
 
 async function accessibilityFaults(page: Page) {
@@ -48,7 +50,17 @@ async function streamAndExport(app: Awaited<ReturnType<typeof openInChromium>>) 
   onTestFinished(app.close);
   const { page, problems } = app;
   const small = ['--resolution', '320x180', '--fps', '30', '--max-bitrate', '1'];
-  const host = runTightloop(['host', ...LOOPBACK, '--port', '0', '--source', 'demo', '--name', NAME, ...small]);
+  const host = runTightloop([
+    'host',
+    ...LOOPBACK,
+    '--port',
+    '0',
+    '--source',
+    'demo',
+    '--name',
+    NAME,
+    ...small,
+  ]);
   onTestFinished(() => host.stop());
   const { port, code } = await host.event('listening');
   await page.getByLabel('Address').fill(`127.0.0.1:${port}`);
@@ -56,7 +68,8 @@ async function streamAndExport(app: Awaited<ReturnType<typeof openInChromium>>) 
   await press(page, 'Connect');
 
   const folder = new LogFolder(app.command.dataDir);
-  const logFile = async () => folder.fileOf((await until('a log', async () => (await folder.list())[0]))!.id);
+  const logFile = async () =>
+    folder.fileOf((await until('a log', async () => (await folder.list())[0]))!.id);
   const streamed = (algorithm: string) =>
     until(`frames under ${algorithm}`, async () => {
       const log = await openLog(await logFile()).then(analyseLog, () => undefined);
@@ -84,7 +97,7 @@ async function streamAndExport(app: Awaited<ReturnType<typeof openInChromium>>) 
   const jsonl = await exportAs(page, 'Full log', 'jsonl');
   const csv = await exportAs(page, 'Frames (CSV)', 'csv');
   const trace = await exportAs(page, 'Link trace', 'trace');
-  const report = await exportAs(page, 'Report', 'html');
+  const report = await exportAs(page, 'Report (HTML)', 'html');
 
   expect(readFileSync(jsonl, 'utf8')).toBe(readFileSync(await logFile(), 'utf8'));
   const own = await analyseLog(await openLog(jsonl));
@@ -115,7 +128,8 @@ describeWith([program('chromium'), program('ffmpeg')], 'sessions in a browser', 
     onTestFinished(data.remove);
     const { page, problems, close } = await openInChromium(LOOPBACK, { dataDir: data.path });
     onTestFinished(close);
-    const enter = (name: string | RegExp) => page.getByRole('button', { name }).first().press('Enter');
+    const enter = (name: string | RegExp) =>
+      page.getByRole('button', { name }).first().press('Enter');
     const focused = () => page.locator(':focus').innerText();
     await enter('Sessions');
     await page.getByText('No sessions yet').waitFor();
@@ -147,7 +161,9 @@ describeWith([program('chromium'), program('ffmpeg')], 'sessions in a browser', 
     await enter('Whole session');
 
     await enter('Replay my link');
-    expect(await tableIn(page, 'Simulated figures for each algorithm')).toHaveLength(ALGORITHMS.length);
+    expect(await tableIn(page, 'Simulated figures for each algorithm')).toHaveLength(
+      ALGORITHMS.length,
+    );
     await page.getByText('only a lower bound').waitFor();
     await enter('Use it');
     await page.getByRole('group', { name: 'Best for latency' }).getByText('In use').waitFor();
