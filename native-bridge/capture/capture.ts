@@ -40,12 +40,15 @@ export interface Capture {
   close(): void | Promise<void>;
 }
 
-/** One way to capture the screen. What either function throws is shown to the user. */
+/** One way to capture the screen. What its functions throw is shown to the user. */
 export interface CaptureMethod {
   readonly name: string;
+  /** When sharing starts, while someone is at the PC. It may ask for permission. */
+  prepare?(): Promise<void>;
   /** Quick, and prompts for nothing. Says what it found, such as the monitors. */
   check(): Promise<string>;
-  open(options: CaptureOptions): Promise<Capture>;
+  /** `signal` withdraws a request for consent. */
+  open(options: CaptureOptions, signal?: AbortSignal): Promise<Capture>;
 }
 
 /** For a source that knows when its next picture is due. */

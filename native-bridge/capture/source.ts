@@ -11,18 +11,22 @@ export async function openSource(
   source: string,
   options: CaptureOptions,
   resolution: Size | null,
+  signal?: AbortSignal,
 ): Promise<Capture> {
   await loadFfmpeg();
   if (source === 'demo') return openDemoScene(resolution);
-  if (source === 'screen') return firstThatWorks((method) => method.open(options));
+  if (source === 'screen') return firstThatWorks((method) => method.open(options, signal));
   return openVideoFile(source);
 }
 
 /** Throws a message for the user if the source could not be shared. */
 export async function checkSource(source: string): Promise<void> {
   if (source === 'demo') return;
-  if (source === 'screen') await firstThatWorks((method) => method.check());
-  else await (await openVideoFile(source)).close();
+  if (source !== 'screen') return (await openVideoFile(source)).close();
+  await firstThatWorks(async (method) => {
+    await method.prepare?.();
+    await method.check();
+  });
 }
 
 async function firstThatWorks<Result>(

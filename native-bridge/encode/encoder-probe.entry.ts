@@ -1,9 +1,12 @@
 // Measures one encoder, in a process of its own so that a crashing driver takes nothing with it.
 import { messageOf } from '../../main/contract/errors';
+import { joinParent } from '../helper-process';
 import type { Candidate } from './families';
 import { loadFfmpeg } from './ffmpeg';
 import { measureEncoder } from './measure';
 import type { ProbeOutcome } from './probe';
+
+const report = joinParent<never, ProbeOutcome>({ onGone: () => process.exit() });
 
 async function measure(): ReturnType<typeof measureEncoder> {
   const av = await loadFfmpeg();
@@ -17,4 +20,4 @@ void measure()
     (measurement): ProbeOutcome => ({ works: true, ...measurement }),
     (error: unknown): ProbeOutcome => ({ works: false, reason: messageOf(error) }),
   )
-  .then((outcome) => process.send?.(outcome, () => process.exit()));
+  .then(report);

@@ -1,7 +1,7 @@
 // Tries encoders on this PC, each in a child process.
-import { fork } from 'node:child_process';
 import type { EncoderName } from '../../main/contract/video';
 import { bundlePath } from '../bundle-path';
+import { startHelper } from '../helper-process';
 import { devicesFor } from './candidates';
 import { FAMILIES, type Candidate } from './families';
 import type { Measurement } from './measure';
@@ -20,33 +20,31 @@ export function probeCandidate(
   program = bundlePath('encoder-probe'),
 ): Promise<ProbeResult> {
   return new Promise((resolve) => {
-    const child = fork(program, [JSON.stringify(candidate)], {
-      env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
-      execArgv: [],
-      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-      killSignal: 'SIGKILL',
-      signal,
-    });
     let outcome: ProbeOutcome | undefined;
     let log = '';
     const finish = (reason: string): void => {
       clearTimeout(timer);
-      child.kill('SIGKILL');
+      signal?.removeEventListener('abort', child.kill);
+      child.kill();
       const result = outcome ?? { works: false, reason };
       const complaint = FFMPEG_COMPLAINT.exec(log)?.[1];
-      if (!result.works && complaint) result.reason = complaint.replace(/\.$/, '');
+      if (outcome && !result.works && complaint) result.reason = complaint.replace(/\.$/, '');
       resolve({ ...candidate, ...result });
     };
-    const timer = setTimeout(() => finish('its driver hung'), LONGEST_PROBE_MS);
-    child.stderr?.on('data', (text: Buffer) => {
-      if (process.env.TIGHTLOOP_FFMPEG_LOG) process.stderr.write(text);
-      else log = (log + text.toString()).slice(0, KEPT_LOG_CHARACTERS);
+    const child = startHelper<never, ProbeOutcome>(program, {
+      args: [JSON.stringify(candidate)],
+      onMessage(message) {
+        outcome = message;
+        child.kill();
+      },
+      onLog(text) {
+        if (process.env.TIGHTLOOP_FFMPEG_LOG) process.stderr.write(text);
+        else log = (log + text).slice(0, KEPT_LOG_CHARACTERS);
+      },
+      onExit: (ending) => finish(`its driver crashed (${ending})`),
     });
-    child.on('message', (message: ProbeOutcome) => (outcome = message));
-    child.on('error', (error) => finish(`the probe did not run: ${error.message}`));
-    child.on('close', (status, ending) =>
-      finish(`its driver crashed (${ending ?? `status ${status}`})`),
-    );
+    const timer = setTimeout(() => finish('its driver hung'), LONGEST_PROBE_MS);
+    signal?.addEventListener('abort', child.kill);
   });
 }
 

@@ -18,7 +18,7 @@ const RETRY_MS = 200;
 const { source, setup, steering: memory } = workerData as ThreadData;
 const steering = new Steering(memory);
 const stage = new EncodingStage(setup);
-let closing = false;
+const closing = new AbortController();
 let announced: VideoInfo | undefined;
 
 function post(message: FromThread, transfer: ArrayBuffer[] = []): void {
@@ -49,10 +49,10 @@ function adjust(capture: Capture, from: VideoConfig, to: VideoConfig): boolean {
 /** Until the thread closes, or the source has to be opened again. */
 async function stream(onFrame: () => void): Promise<void> {
   let { config } = stage.setup;
-  const capture = await openSource(source, optionsOf(config), config.resolution);
+  const capture = await openSource(source, optionsOf(config), config.resolution, closing.signal);
   try {
     const loop = new FrameLoop(capture, stage, steering);
-    while (!closing) {
+    while (!closing.signal.aborted) {
       if (config !== stage.setup.config) {
         if (!adjust(capture, config, stage.setup.config)) return;
         ({ config } = stage.setup);
@@ -75,7 +75,7 @@ async function stream(onFrame: () => void): Promise<void> {
 
 async function run(): Promise<void> {
   let failingSinceMs = Infinity;
-  while (!closing) {
+  while (!closing.signal.aborted) {
     try {
       await stream(() => (failingSinceMs = Infinity));
     } catch (error) {
@@ -87,7 +87,7 @@ async function run(): Promise<void> {
 }
 
 parentPort?.on('message', (message: ToThread) => {
-  if (message.kind === 'close') closing = true;
+  if (message.kind === 'close') closing.abort();
   else stage.setup = message.setup;
 });
 

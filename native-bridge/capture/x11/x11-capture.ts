@@ -12,6 +12,8 @@ import { listMonitors } from './monitors';
 /** A program that paints in several requests is done once it has been quiet for this long. */
 const QUIET_MS = 1;
 const LONGEST_PAINT_MS = 4;
+/** So soon after a paint, a pointer move waits for the next, or it would put grabs out of step. */
+const ANIMATING_MS = 25;
 const KEEP_AWAKE_MS = 30_000;
 
 const CHANGE_WINDOW_ATTRIBUTES = 2;
@@ -71,8 +73,9 @@ class X11Capture implements Capture {
   private readonly cursor: CursorOverlay | undefined;
   private readonly damage: { opcode: number; event: number; id: number } | undefined;
   private damaged: Box | undefined;
-  /** When a part of the monitor was last seen painted; a whole one needs no waiting for. */
-  private partlyPaintedMs = -Infinity;
+  /** When the monitor was last seen painted, and whether all of it was. */
+  private paintedMs = -Infinity;
+  private paintedWhole = false;
   private stale = { layout: false, cursor: false, everything: true };
   private wokenMs = -Infinity;
 
@@ -105,7 +108,7 @@ class X11Capture implements Capture {
   }
 
   grab(): Picture | undefined {
-    if (!this.damage) this.stale.cursor ||= this.cursorHasMoved();
+    if (this.cursorHasMoved()) this.stale.cursor = true;
     this.letPaintingFinish();
     const previous = this.mirror;
     try {
@@ -164,7 +167,7 @@ class X11Capture implements Capture {
 
   private waitForDamage(timeoutMs: number): boolean {
     this.keepAwake();
-    const moved = this.cursorHasMoved();
+    const moved = nowMs() - this.paintedMs > ANIMATING_MS && this.cursorHasMoved();
     this.stale.cursor ||= moved;
     if (this.takeEvents() || moved) return true;
     this.x.waitForData(timeoutMs);
@@ -180,8 +183,8 @@ class X11Capture implements Capture {
     const latestMs = nowMs() + LONGEST_PAINT_MS;
     for (;;) {
       this.takeEvents();
-      const remainingMs = Math.min(latestMs, this.partlyPaintedMs + QUIET_MS) - nowMs();
-      if (remainingMs <= 0) return;
+      const remainingMs = Math.min(latestMs, this.paintedMs + QUIET_MS) - nowMs();
+      if (this.paintedWhole || remainingMs <= 0) return;
       this.x.waitForData(remainingMs);
     }
   }
@@ -215,8 +218,8 @@ class X11Capture implements Capture {
     const right = Math.min(width, eventX + event.readUInt16LE(20));
     const bottom = Math.min(height, eventY + event.readUInt16LE(22));
     if (right <= left || bottom <= top) return false;
-    const whole = (right - left) * (bottom - top) === width * height;
-    this.partlyPaintedMs = whole ? -Infinity : nowMs();
+    this.paintedMs = nowMs();
+    this.paintedWhole = (right - left) * (bottom - top) === width * height;
     const box = this.damaged ?? { left, top, right, bottom };
     this.damaged = {
       left: Math.min(left, box.left),

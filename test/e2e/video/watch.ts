@@ -1,0 +1,79 @@
+// A real pipeline, and a decoder that keeps up with it.
+import { onTestFinished } from 'vitest';
+import type { EncodedFrame, EncoderOrder } from '../../../main/contract/frames';
+import { openVideoPipeline } from '../../../main/engine/video/open-pipeline';
+import type { VideoConfig, VideoInfo } from '../../../main/engine/video/pipeline';
+import { openDecoder } from '../../../native-bridge/encode/decoder';
+import type { Frame } from '../../../native-bridge/encode/ffmpeg';
+import { until } from '../../programs';
+
+export const CONFIG: VideoConfig = {
+  fps: 30,
+  resolution: null,
+  scale: 1,
+  encoder: null,
+  codecs: ['h264'],
+  monitor: null,
+  drawCursor: false,
+};
+
+/** Red, green and blue, by BT.709's own equations for limited range. */
+export function colourAt(frame: Frame, x: number, y: number) {
+  const halving = frame.linesize[1]! < frame.linesize[0]! ? 1 : 0;
+  const sample = (plane: number, shift: number) =>
+    frame.data![plane]![(y >> shift) * frame.linesize[plane]! + (x >> shift)]!;
+  const luma = (sample(0, 0) - 16) / 219;
+  const [cb, cr] = [(sample(1, halving) - 128) / 224, (sample(2, halving) - 128) / 224];
+  return [luma + 1.5748 * cr, luma - 0.1873 * cb - 0.4681 * cr, luma + 1.8556 * cb].map((level) =>
+    Math.round(255 * Math.max(0, Math.min(1, level))),
+  );
+}
+
+export async function watch(source: string, changes: Partial<VideoConfig> = {}, dataDir?: string) {
+  const decoder = await openDecoder('h264');
+  const pipeline = openVideoPipeline(source, { ...CONFIG, ...changes }, { dataDir });
+  const seen = {
+    frames: [] as EncodedFrame[],
+    picture: undefined as Frame | undefined,
+    info: undefined as VideoInfo | undefined,
+    failure: undefined as string | undefined,
+  };
+  pipeline.events
+    .on('frame', (frame) => {
+      seen.frames.push(frame);
+      seen.picture = decoder.decode(frame.data);
+    })
+    .on('info', (info) => (seen.info = info))
+    .on('failure', (text) => (seen.failure = text));
+  onTestFinished(async () => {
+    await pipeline.close();
+    decoder.close();
+  });
+  const order: EncoderOrder = { targetBps: 4e6, paused: false, keyframeRequests: 0 };
+  const expectHealthy = () => {
+    if (seen.failure) throw new Error(seen.failure);
+    return true;
+  };
+  return {
+    pipeline,
+    seen,
+    steer: (next: Partial<EncoderOrder> = {}) => pipeline.steer(Object.assign(order, next)),
+    /** The first frame from now on that passes `check`. */
+    async next(check: (frame: EncodedFrame) => unknown = () => true) {
+      const from = seen.frames.length;
+      return (await until(
+        'a frame',
+        () => expectHealthy() && seen.frames.slice(from).find(check),
+      )) as EncodedFrame;
+    },
+    /** Waits until that pixel is near 0xRRGGBB. */
+    shows: (x: number, y: number, colour: number) =>
+      until(`${colour.toString(16)} at ${x}, ${y}`, () => {
+        const levels = expectHealthy() && seen.picture && colourAt(seen.picture, x, y);
+        return (
+          levels &&
+          levels.every((level, at) => Math.abs(level - ((colour >> (16 - 8 * at)) & 255)) < 12)
+        );
+      }),
+  };
+}

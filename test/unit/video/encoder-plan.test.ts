@@ -1,0 +1,107 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { UsageError } from '../../../main/contract/errors';
+import { VIDEO_CODECS } from '../../../main/contract/video';
+import { checkEncoderName, planEncoders } from '../../../main/engine/video/encoder-plan';
+import { cachedProbe, saveProbe } from '../../../main/engine/video/probe-cache';
+import type { ProbeResult } from '../../../native-bridge/encode/probe';
+import { scratchFolder } from '../../programs';
+
+const works = (name: string, codec: string, rest = {}) =>
+  ({
+    name,
+    codec,
+    variant: 0,
+    works: true,
+    behaviour: 'keyframe-on-change',
+    frameMs: 2,
+    heldFrames: 0,
+    ...rest,
+  }) as ProbeResult;
+const NVIDIA = ['h264', 'hevc', 'av1', 'h264-444'].map((codec) => works('nvenc', codec));
+const NO_AMD: ProbeResult = {
+  name: 'amf',
+  codec: 'h264',
+  variant: 1,
+  works: false,
+  reason: 'no driver',
+};
+
+function plan(wishes: object, probed: ProbeResult[] | undefined) {
+  const { choices, note } = planEncoders({ encoder: null, codecs: ['h264'], ...wishes }, probed);
+  return { order: choices.map(({ name, codec }) => `${name} ${codec}`), note, first: choices[0] };
+}
+
+it('prefers the most efficient hardware codec that the viewer decodes, and ends with x264', () => {
+  expect(plan({ codecs: ['h264', 'hevc', 'h264-444'] }, NVIDIA).order).toEqual([
+    'nvenc hevc',
+    'nvenc h264',
+    'x264 h264',
+  ]);
+  expect(plan({ codecs: VIDEO_CODECS }, []).order).toEqual(['x264 h264']);
+  expect(plan({ codecs: [] }, NVIDIA).order).toEqual(['nvenc h264', 'x264 h264']);
+});
+
+it('uses 4:4:4 only if it is asked for and both ends can', () => {
+  const wishes = { fullChroma: true, codecs: VIDEO_CODECS };
+  expect(plan(wishes, NVIDIA).order[0]).toBe('nvenc h264-444');
+  expect(plan(wishes, []).order).toEqual(['x264 h264-444', 'x264 h264']);
+  expect(plan({ fullChroma: true }, []).order).toEqual(['x264 h264']);
+});
+
+it('chooses by what the probe found', () => {
+  const probed = [
+    works('vaapi', 'h264', { behaviour: 'reopen' }),
+    works('nvenc', 'h264', { heldFrames: 1 }),
+    works('qsv', 'h264', { behaviour: 'live', frameMs: 4 }),
+  ];
+  expect(plan({}, probed).order).toEqual(['qsv h264', 'vaapi h264', 'x264 h264', 'nvenc h264']);
+});
+
+it('puts the encoder that was asked for first, by either name', () => {
+  const codecs = VIDEO_CODECS;
+  expect(plan({ encoder: 'libx264', codecs }, NVIDIA).order[0]).toBe('x264 h264');
+  expect(plan({ encoder: 'hevc_nvenc', codecs }, NVIDIA).order[0]).toBe('nvenc hevc');
+  expect(plan({ encoder: 'x264-reopen' }, NVIDIA).first).toMatchObject({
+    name: 'x264-reopen',
+    behaviour: 'reopen',
+  });
+});
+
+it('says why when it cannot', () => {
+  expect(plan({ encoder: 'amf' }, [NO_AMD]).note).toBe('amf does not work here (no driver)');
+  expect(plan({ encoder: 'amf' }, undefined).note).toContain('still being tried');
+  expect(plan({ encoder: 'av1_nvenc' }, NVIDIA).note).toContain('viewer does not decode');
+  expect(plan({ encoder: 'x265' }, []).note).toContain('no encoder named x265');
+  expect(plan({ encoder: 'nvenc' }, NVIDIA).note).toBeUndefined();
+  expect(() => checkEncoderName('x265')).toThrow(UsageError);
+});
+
+describe('the cache', () => {
+  const DAY_MS = 86_400_000;
+  function folder() {
+    const scratch = scratchFolder();
+    onTestFinished(scratch.remove);
+    return scratch.path;
+  }
+
+  it('keeps a success for longer than a failure', async () => {
+    const dataDir = folder();
+    await saveProbe(dataDir, NVIDIA);
+    expect(cachedProbe(dataDir, Date.now() + 2 * DAY_MS)).toEqual(NVIDIA);
+    expect(cachedProbe(dataDir, Date.now() + 20 * DAY_MS)).toBeUndefined();
+    await saveProbe(dataDir, [NO_AMD]);
+    expect(cachedProbe(dataDir)).toEqual([NO_AMD]);
+    expect(cachedProbe(dataDir, Date.now() + 2 * DAY_MS)).toBeUndefined();
+  });
+
+  it("ignores one that is damaged, or another machine's", () => {
+    const dataDir = folder();
+    const foreign = { version: 1, machine: 'other', probedAt: new Date(), results: NVIDIA };
+    for (const text of ['', '{"version":', '[]', JSON.stringify(foreign)]) {
+      writeFileSync(path.join(dataDir, 'encoders.json'), text);
+      expect(cachedProbe(dataDir)).toBeUndefined();
+    }
+  });
+});
