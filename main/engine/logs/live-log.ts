@@ -10,33 +10,29 @@ import { LogWriter } from '../../store/logs/writer';
 import type { EngineContext } from '../context';
 import type { Session } from '../session';
 
+const MAX_SAMPLE_AGE_MS = 10_000;
+
 export class LiveLog {
   readonly id: string;
-  private readonly writer: LogWriter;
   private readonly log: SessionLog;
+  /** Opened with the first line, so that no log is ever found without its header. */
+  private writer: LogWriter | undefined;
 
   constructor(
     private readonly context: EngineContext,
-    folder: LogFolder,
+    private readonly folder: LogFolder,
     readonly role: 'host' | 'viewer',
     session: Session,
   ) {
     const started = new Date();
     this.id = `${timeStamp(started)}-${role}-${randomBytes(2).toString('hex')}`;
-    const file = mkdir(folder.path, { recursive: true, mode: 0o700 }).then(() =>
-      open(folder.fileOf(this.id), 'ax', 0o600),
-    );
-    this.writer = new LogWriter(file, (error) => {
-      const text = `This session's log has stopped, because ${diskTrouble(error)}. The stream goes on. Logs are kept in ${folder.path}.`;
-      context.emit('notice', { level: 'warning', text });
-    });
     const start = {
       startedAt: started.toISOString(),
       role,
       demo: session.demo,
       peer: session.peer,
     };
-    this.log = new SessionLog((line) => this.writer.write(line), start, nowMs());
+    this.log = new SessionLog((line) => this.write(line), start, nowMs());
     this.listen(session);
   }
 
@@ -49,20 +45,36 @@ export class LiveLog {
     this.listen(session);
   }
 
-  flush(): Promise<void> {
-    return this.writer.flush();
+  async flush(): Promise<void> {
+    await this.writer?.flush();
   }
 
-  close(end: LinkEnd): Promise<void> {
+  async close(end: LinkEnd): Promise<void> {
     this.log.end(nowMs(), end);
-    return this.writer.close();
+    await this.writer?.close();
+  }
+
+  private write(line: object): void {
+    if (this.writer) return this.writer.write(line);
+    const { context, folder } = this;
+    const file = mkdir(folder.path, { recursive: true, mode: 0o700 }).then(() =>
+      open(folder.fileOf(this.id), 'ax', 0o600),
+    );
+    this.writer = new LogWriter(file, (error) => {
+      const text = `This session's log has stopped, because ${diskTrouble(error)}. The stream goes on. Logs are kept in ${folder.path}.`;
+      context.emit('notice', { level: 'warning', text });
+    });
+    this.writer.write(line);
+    void this.writer.flush().then(() => context.emit('logsChanged', null));
   }
 
   private listen({ events }: Session): void {
     const { log } = this;
     events.on('record', (record) => log.frame(record));
     events.on('sample', (sample) => {
-      log.sample(sample);
+      // Until the two clocks have been compared, the host's time can be anything.
+      const plausible = Math.abs(sample.atMs - nowMs()) < MAX_SAMPLE_AGE_MS;
+      log.sample(plausible ? sample : { ...sample, atMs: nowMs() });
       if (this.role === 'viewer') this.notePicture();
     });
     events.on('mark', (mark) => {

@@ -45,6 +45,7 @@
   $effect(() => {
     heading.focus();
     void load();
+    return engine.on('logsChanged', () => log?.ended === false && load());
   });
 
   async function remove(): Promise<void> {
