@@ -1,6 +1,7 @@
 // One stream: the product's own sender and receiver, between a modelled encoder and decoder.
 import type { EncodedFrame } from '../contract/frames';
 import { frameLatencies } from '../contract/metrics';
+import type { Stage } from '../contract/stats';
 import { streamSettings, DEFAULT_QUALITY } from '../contract/stream';
 import { Receiver, type ReceivedFrame } from '../transport/receiver';
 import { Sender } from '../transport/sender';
@@ -111,6 +112,8 @@ export class VideoFlow implements Actor {
     frames.forEach((frame, index) => {
       frame.latencyMs = latencies[index] ?? 0;
       if ((frame.shownMs ?? 0) > untilMs) frame.fate = 'sent';
+      const undecoded = frame.stagesMs?.network !== undefined && frame.shownMs === undefined;
+      if (undecoded) closeStage(frame, 'decode', waitedMs);
     });
     const recorded = { frames, samples: this.samples };
     return { ...recorded, summary: summarize(recorded, this.startMs, untilMs) };
@@ -136,6 +139,10 @@ export class VideoFlow implements Actor {
       keyframe: frame.keyframe,
       sizeBytes: frame.data.length,
       targetBps: frame.targetBps,
+      stagesMs: {
+        capture: frame.convertedMs - frame.captureMs,
+        encode: frame.encodedMs - frame.convertedMs,
+      },
     };
     this.frames.push(record);
     this.encoded.push(record);
@@ -159,16 +166,26 @@ export class VideoFlow implements Actor {
     this.reschedule();
   }
 
-  private takeFrame({ id, data, lostPackets }: ReceivedFrame): void {
+  private takeFrame({ id, data, lostPackets, sentMs, encodedMs }: ReceivedFrame): void {
     const record = this.encoded[id - 1];
-    if (record) record.lostPackets = lostPackets;
+    if (record) {
+      record.lostPackets = lostPackets;
+      // Both are the host's own stamps, so no clock offset comes between them.
+      record.stagesMs = { ...record.stagesMs, pacer: sentMs - encodedMs };
+      closeStage(record, 'network', this.nowMs);
+    }
     this.decoder.push(id, data.length, this.nowMs);
   }
 
   private show(id: number, displayMs: number): void {
     const record = this.encoded[id - 1];
-    if (record) Object.assign(record, { fate: 'shown', shownMs: this.nowMs + displayMs });
-    this.shownCaptureMs = record?.captureMs ?? this.shownCaptureMs;
+    if (record) {
+      record.fate = 'shown';
+      record.shownMs = this.nowMs + displayMs;
+      closeStage(record, 'decode', this.nowMs);
+      closeStage(record, 'display', record.shownMs);
+      this.shownCaptureMs = record.captureMs;
+    }
     this.receiver.frameDecoded(id, this.viewerTime(this.nowMs));
     this.receiverDueMs = this.nowMs;
   }
@@ -192,6 +209,12 @@ export class VideoFlow implements Actor {
     const clock = this.spec.viewerClock;
     return clock ? (clock.offsetMs ?? 0) + nowMs * (1 + (clock.driftPpm ?? 0) / 1e6) : nowMs;
   }
+}
+
+/** Gives a stage all the time since capture that the stages before it do not have. */
+function closeStage(frame: SimulatedFrame, stage: Stage, nowMs: number): void {
+  const stages = (frame.stagesMs ??= {});
+  stages[stage] = Object.values(stages).reduce((left, ms) => left - ms, nowMs - frame.captureMs);
 }
 
 function termsOf(spec: FlowSpec): SenderTerms {

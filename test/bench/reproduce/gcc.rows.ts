@@ -6,7 +6,7 @@ import { route } from '../../../main/sim/route';
 import type { FlowResult, FlowSpec, Scenario } from '../../../main/sim/scenario';
 import { simulate } from '../../../main/sim/simulation';
 import { between, fairness, mean, summarize, wireBps } from '../../../main/sim/summary';
-import { claim, higherIsBetter, lowerIsBetter, shown, type Row } from './row';
+import { because, claim, higherIsBetter, lowerIsBetter, near, shown, type Row } from './row';
 
 const SEEDS = [1, 2, 3];
 
@@ -38,13 +38,19 @@ function climbSeconds(flow: FlowResult) {
   return Infinity;
 }
 
-function shareBesideCubic(adaptive: number) {
-  const results = runs(constant(1), 350, {
+/** Once both have settled; shares are percentages of the link. */
+function besideCubic(mbps: number, adaptive: number) {
+  const results = runs(constant(mbps), 350, {
     seconds: 200,
     flows: [{ ...call, parameters: { adaptive } }],
     cubic: [{ startMs: 30_000 }],
   });
-  return mean(results.map(({ flows }) => wireBps(flows[0]!, 80_000) / 1e4));
+  const summaries = results.map(({ flows }) => summarize(flows[0]!, 80_000, 200_000));
+  return {
+    videoPct: (100 * mean(summaries.map(({ videoMbps }) => videoMbps))) / mbps,
+    wirePct: mean(summaries.map(({ linkUsePct }) => linkUsePct)),
+    lossPct: mean(summaries.map(({ droppedPct }) => droppedPct)),
+  };
 }
 
 export const rows: Row[] = [
@@ -102,20 +108,28 @@ export const rows: Row[] = [
   {
     setting: 'Beside one Cubic flow; 1 Mbit/s; 350 ms queue',
     run() {
-      const [fixed, adaptive] = [shareBesideCubic(0), shareBesideCubic(1)];
+      const [fixed, adaptive] = [besideCubic(1, 0), besideCubic(1, 1)];
+      const share = ({ videoPct, wirePct }: typeof fixed) =>
+        `video ${shown(videoPct, '%')} of the link, ${shown(wirePct, '%')} with repair`;
+      const cubicShare = near(
+        "Cubic's share beside it, taking fair as half",
+        50,
+        100 - adaptive.wirePct,
+        '%',
+      );
       return [
-        claim(
-          'Share with a fixed threshold',
-          'starved (taken as under 25%)',
-          shown(fixed, '%'),
-          fixed < 25,
-        ),
-        claim(
-          'Share with the adaptive one',
-          'fair (taken as 50%)',
-          shown(adaptive, '%'),
-          adaptive >= 42.5,
-        ),
+        // The paper gives plots alone. Starved is read as video under half of its fair share.
+        claim('With a fixed threshold', 'starved', share(fixed), fixed.videoPct < 25),
+        claim('With the adaptive one', 'not starved', share(adaptive), adaptive.videoPct >= 42.5),
+        because(cubicShare, () => {
+          const [wide, wideFixed] = [besideCubic(3, 1), besideCubic(3, 0)];
+          return (
+            'Once the queue is full there is no gradient, and Eq. 5 holds the rate up to 10% loss. The loss ' +
+            `settles at ${shown(adaptive.lossPct, '%')}, which Cubic cannot bear. On 3 Mbit/s it is ` +
+            `${shown(wide.lossPct, '%')}, and GCC takes ${shown(wide.wirePct, '%')} of the link ` +
+            `(${shown(wideFixed.wirePct, '%')} with a fixed threshold).`
+          );
+        }),
       ];
     },
   },

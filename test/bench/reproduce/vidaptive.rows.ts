@@ -1,15 +1,18 @@
 // Sections 5.2 to 5.4 and appendix C of the Vidaptive paper. Its bitrates and tails belong to its
 // own fifteen traces and twenty videos, so on cellular traces it is the ratios that are compared.
+import type { Feedback } from '../../../main/congestion/controller';
 import { copa } from '../../../main/congestion/copa';
 import { gcc } from '../../../main/congestion/gcc';
 import { vidaptive, vidaptiveRocc } from '../../../main/congestion/vidaptive';
+import { Vidaptive } from '../../../main/congestion/vidaptive/controller';
+import { CopaWindow } from '../../../main/congestion/vidaptive/copa-window';
 import { percentile } from '../../../main/contract/metrics';
 import { steps, type Capacity } from '../../../main/sim/capacity';
 import { route } from '../../../main/sim/route';
 import type { FlowResult, FlowSpec } from '../../../main/sim/scenario';
 import { simulate } from '../../../main/sim/simulation';
 import { mean, wireBps } from '../../../main/sim/summary';
-import { claim, higherIsBetter, lowerIsBetter, shown, type Figure, type Row } from './row';
+import { because, claim, higherIsBetter, lowerIsBetter, shown, type Figure, type Row } from './row';
 
 type Traces = ReadonlyMap<string, Capacity>;
 
@@ -30,17 +33,15 @@ const run = (capacity: Capacity, flow: Partial<FlowSpec>) =>
   simulate({ route: route(capacity, { rttMs: 50 }), seconds: 120, flows: [{ ...PAPER, ...flow }] })
     .flows[0]!;
 
-const measured = new Map<string, ReturnType<typeof pooled>>();
-
-function onTraces(traces: Traces, flow: Partial<FlowSpec> = {}) {
-  const key = JSON.stringify({ ...flow, algorithm: flow.algorithm?.id });
-  if (!measured.has(key))
-    measured.set(key, pooled([...traces.values()].map((trace) => run(trace, flow))));
-  return measured.get(key)!;
-}
+const measured = new Map<string, FlowResult>();
 
 /** The paper's headline pools all frames; its ablation takes the mean of each trace's p95. */
-function pooled(flows: FlowResult[]) {
+function onTraces(traces: Traces, flow: Partial<FlowSpec> = {}) {
+  const flows = [...traces].map(([name, trace]) => {
+    const key = JSON.stringify({ name, ...flow, algorithm: flow.algorithm?.id });
+    if (!measured.has(key)) measured.set(key, run(trace, flow));
+    return measured.get(key)!;
+  });
   const latencies = flows.flatMap(({ frames }) => frames.map(({ latencyMs }) => latencyMs));
   return {
     mbps: mean(flows.map(({ summary }) => summary.videoMbps)),
@@ -51,54 +52,101 @@ function pooled(flows: FlowResult[]) {
   };
 }
 
+const only = (traces: Traces, keep: (name: string, trace: Capacity) => boolean): Traces =>
+  new Map([...traces].filter(([name, trace]) => keep(name, trace)));
 const against = (one: number, other: number, unit: string) =>
   `${shown(one)} against ${shown(other, unit)}`;
+const listed = (values: number[], unit: string) =>
+  `${values.map((value) => shown(value)).join(', ')} ${unit}`;
 const detailed = (figure: Figure, published: string, ours: string): Figure => ({
   ...figure,
   published: `${figure.published} (${published})`,
   ours: `${figure.ours} (${ours})`,
 });
+const gain = (name: string, paper: [number, number], ours: [number, number], unit: string) =>
+  detailed(
+    higherIsBetter(name, paper[0] / paper[1], ours[0] / ours[1], 'x'),
+    against(...paper, unit),
+    against(...ours, unit),
+  );
 
 function againstGcc(traces: Traces, flow: Partial<FlowSpec>, paper: { p50: number; p95: number }) {
   const [ours, base] = [onTraces(traces, flow), onTraces(traces, { algorithm: gcc })];
   const cut = (p95: number, gccP95: number) => 100 * (1 - p95 / gccP95);
+  const bitrate = higherIsBetter("Video bitrate over GCC's", 1.5, ours.mbps / base.mbps, 'x');
+  const tail = higherIsBetter(
+    "p95 latency under GCC's",
+    cut(paper.p95, 3941),
+    cut(ours.p95, base.p95),
+    '%',
+  );
+  const median = lowerIsBetter('Median latency', paper.p50, ours.p50, 'ms');
   return [
-    detailed(
-      higherIsBetter("Video bitrate over GCC's", 1.5, ours.mbps / base.mbps, 'x'),
-      'about 2 Mbit/s',
-      against(ours.mbps, base.mbps, 'Mbit/s'),
-    ),
-    detailed(
-      higherIsBetter(
-        "p95 latency under GCC's",
-        Math.round(cut(paper.p95, 3941)),
-        cut(ours.p95, base.p95),
-        '%',
-      ),
-      against(paper.p95, 3941, 'ms'),
-      against(ours.p95, base.p95, 'ms'),
-    ),
-    detailed(
-      lowerIsBetter('Median latency', paper.p50, ours.p50, 'ms'),
-      'GCC 48 ms',
-      `GCC ${shown(base.p50, 'ms')}`,
+    detailed(bitrate, 'about 2 Mbit/s', against(ours.mbps, base.mbps, 'Mbit/s')),
+    detailed(tail, against(paper.p95, 3941, 'ms'), against(ours.p95, base.p95, 'ms')),
+    because(detailed(median, 'GCC 48 ms', `GCC ${shown(base.p50, 'ms')}`), () =>
+      whyMedian(traces, flow),
     ),
   ];
 }
 
+function whyMedian(traces: Traces, flow: Partial<FlowSpec>) {
+  const lte = only(traces, (name) => name.includes('LTE'));
+  const instant = {
+    encoder: { ...VP8, captureMs: 0, encodeMs: 0, encodeMsPerMbit: 0 },
+    decoder: { decodeMs: 0, decodeMsPerMbit: 0 },
+  };
+  return (
+    `The median is longer for GCC too. It follows the choice of traces, of which we have ${traces.size} ` +
+    `where the paper has 15, and the codec's own time, which the paper does not give. On the ${lte.size} ` +
+    `LTE traces it is ${shown(onTraces(lte, flow).p50, 'ms')}, and there with no time for capture, ` +
+    `encoding or decoding ${shown(onTraces(lte, { ...flow, ...instant }).p50, 'ms')}.`
+  );
+}
+
+const UNPADDED = { parameters: { dummyPackets: 0 } };
+
+/** A sender that depends on its encoder: the window grows only when full, and frames run small. */
+const ENCODER_BOUND: Partial<FlowSpec> = {
+  encoder: { ...VP8, fill: 0.8 },
+  algorithm: {
+    ...vidaptive,
+    id: 'vidaptive-strict',
+    create(context) {
+      class StrictWindow extends CopaWindow {
+        override onFeedback(feedback: Feedback, starved: boolean, nowMs: number) {
+          const flownBytes = feedback.acked.reduce(
+            (sum, { sizeBytes }) => sum + sizeBytes,
+            context.path.inFlightBytes,
+          );
+          super.onFeedback(feedback, starved || flownBytes < 0.8 * this.bytes, nowMs);
+        }
+      }
+      return new Vidaptive(
+        context,
+        new StrictWindow(context, { queueMs: context.parameters.queue!, fastDrain: true }),
+      );
+    },
+  },
+};
+
+const whyPaddingMattersLess = (result: string) =>
+  "Our sender does better without padding than the paper's: its window grows while only part of it is used, so " +
+  'it runs ahead of a slow encoder. With a window that grows only when 80% full, and an encoder that gives 80% of ' +
+  `its target, ${result}.`;
+
 /** From the step up at 80 s until half a second carries 90% of the link's rate. */
-function secondsToRecover(flow: FlowResult) {
+function secondsToRecover(flow: Partial<FlowSpec>) {
+  const result = run(steps([40, 5], [40, 2], [40, 5]), flow);
   for (let atMs = 80_500; atMs <= 120_000; atMs += 100) {
-    if (wireBps(flow, atMs - 500, atMs) >= 0.9 * 5e6) return atMs / 1000 - 80;
+    if (wireBps(result, atMs - 500, atMs) >= 0.9 * 5e6) return atMs / 1000 - 80;
   }
   return Infinity;
 }
 
-const CELLULAR = 'Cellular traces; 50 ms RTT; 30 fps; 12 Mbit/s cap; deep queue; 2 min';
-
 export const rows: Row[] = [
   {
-    setting: CELLULAR,
+    setting: 'Cellular traces; 50 ms RTT; 30 fps; 12 Mbit/s cap; deep queue; 2 min',
     needsTraces: true,
     run: (traces) => againstGcc(traces, {}, { p50: 65, p95: 1695 }),
   },
@@ -111,41 +159,25 @@ export const rows: Row[] = [
     setting: 'The same, with one part off',
     needsTraces: true,
     run(traces) {
-      const whole = onTraces(traces);
-      const unpadded = onTraces(traces, { parameters: { dummyPackets: 0 } });
+      const { mbps, meanP95 } = onTraces(traces);
       const unpaused = onTraces(traces, { parameters: { encoderPause: 0 } });
       const plain = onTraces(traces, { algorithm: copa });
+      const padding = gain(
+        'Bitrate with padding, over without',
+        [2, 1.4],
+        [mbps, onTraces(traces, UNPADDED).mbps],
+        'Mbit/s',
+      );
       return [
-        detailed(
-          higherIsBetter(
-            'Bitrate with padding, over without',
-            2 / 1.4,
-            whole.mbps / unpadded.mbps,
-            'x',
-          ),
-          against(2, 1.4, 'Mbit/s'),
-          against(whole.mbps, unpadded.mbps, 'Mbit/s'),
-        ),
-        detailed(
-          higherIsBetter(
-            'p95 with no pause, over with it',
-            6087 / 1894,
-            unpaused.meanP95 / whole.meanP95,
-            'x',
-          ),
-          against(6087, 1894, 'ms'),
-          against(unpaused.meanP95, whole.meanP95, 'ms'),
-        ),
-        detailed(
-          higherIsBetter(
-            "Plain Copa's p95 over Vidaptive's",
-            9000 / 1894,
-            plain.meanP95 / whole.meanP95,
-            'x',
-          ),
-          against(9000, 1894, 'ms'),
-          against(plain.meanP95, whole.meanP95, 'ms'),
-        ),
+        because(padding, () => {
+          const padded = onTraces(traces, ENCODER_BOUND).mbps;
+          const bare = onTraces(traces, { ...ENCODER_BOUND, ...UNPADDED }).mbps;
+          return whyPaddingMattersLess(
+            `padding gives ${shown(padded / bare, 'x')} (${against(padded, bare, 'Mbit/s')})`,
+          );
+        }),
+        gain('p95 with no pause, over with it', [6087, 1894], [unpaused.meanP95, meanP95], 'ms'),
+        gain("Plain Copa's p95 over Vidaptive's", [9000, 1894], [plain.meanP95, meanP95], 'ms'),
       ];
     },
   },
@@ -153,13 +185,18 @@ export const rows: Row[] = [
     setting: '5, 2, 5 Mbit/s, 40 s each',
     quick: true,
     run() {
-      const capacity = steps([40, 5], [40, 2], [40, 5]);
-      const padded = secondsToRecover(run(capacity, {}));
-      const unpadded = secondsToRecover(run(capacity, { parameters: { dummyPackets: 0 } }));
+      const [padded, bare] = [secondsToRecover({}), secondsToRecover(UNPADDED)];
       return [
         lowerIsBetter('Back at the link rate in', 2, padded, 's'),
-        lowerIsBetter('Without padding', 6, unpadded, 's'),
-        higherIsBetter('Padding makes it quicker by', 3, unpadded / padded, 'x'),
+        lowerIsBetter('Without padding', 6, bare, 's'),
+        because(higherIsBetter('Padding makes it quicker by', 3, bare / padded, 'x'), () => {
+          const [quick, slow] = [{}, UNPADDED].map((flow) =>
+            secondsToRecover({ ...ENCODER_BOUND, ...flow }),
+          );
+          return whyPaddingMattersLess(
+            `it takes ${shown(quick!, 's')} with padding and ${shown(slow!, 's')} without`,
+          );
+        }),
       ];
     },
   },
@@ -167,30 +204,30 @@ export const rows: Row[] = [
     setting: 'Cellular traces; P of 13, 23 and 33 ms',
     needsTraces: true,
     run(traces) {
-      const swept = [{ quality: 0 }, { quality: 0.5 }, {}].map((flow) => onTraces(traces, flow));
+      const sweep = (over: Traces, figure: keyof ReturnType<typeof onTraces>) =>
+        [{ quality: 0 }, { quality: 0.5 }, {}].map((flow) => onTraces(over, flow)[figure]);
       const rises = (name: string, values: number[], unit: string) =>
         claim(
           name,
           'rises with P',
-          `${values.map((value) => shown(value)).join(', ')} ${unit}`,
-          values.every((value, index) => index === 0 || value > values[index - 1]!),
+          listed(values, unit),
+          values.slice(1).every((value, index) => value > values[index]!),
         );
-      const uses = swept.map(({ usePct }) => usePct);
+      const uses = sweep(traces, 'usePct');
       return [
-        rises(
-          'Video bitrate',
-          swept.map(({ mbps }) => mbps),
-          'Mbit/s',
-        ),
-        rises(
-          'p95 latency',
-          swept.map(({ meanP95 }) => meanP95),
-          'ms',
-        ),
+        rises('Video bitrate', sweep(traces, 'mbps'), 'Mbit/s'),
+        because(rises('p95 latency', sweep(traces, 'meanP95'), 'ms'), () => {
+          const calm = only(traces, (name, trace) => onTraces(new Map([[name, trace]])).p95 < 1000);
+          return (
+            'The mean p95 is set by the traces with outages of seconds, which no choice of P shortens. On the ' +
+            `${calm.size} traces whose p95 is under a second it is ${listed(sweep(calm, 'meanP95'), 'ms')}, ` +
+            `and the median over all traces is ${listed(sweep(traces, 'p50'), 'ms')}.`
+          );
+        }),
         claim(
           'Link use',
           'stays the same',
-          uses.map((use) => shown(use, '%')).join(', '),
+          listed(uses, '%'),
           Math.max(...uses) <= 1.15 * Math.min(...uses),
         ),
       ];

@@ -36,6 +36,10 @@ describe('a simulated stream', () => {
     const { summary, frames } = alone({});
     expect(frames).toHaveLength(200);
     for (const { latencyMs } of frames) expect(latencyMs).toBeCloseTo(3 + 20 + 2, 1);
+    const stages = Object.entries(frames[9]!.stagesMs!).map(
+      ([name, ms]) => `${name} ${Math.round(ms)}`,
+    );
+    expect(stages.join(', ')).toBe('capture 1, encode 2, pacer 0, network 20, decode 2, display 0');
     expect(summary.videoMbps).toBeCloseTo(0.4, 2);
     expect(summary).toMatchObject({ capacityMbps: 1000, keyframes: 1, stallPct100: 0 });
   });
