@@ -9,6 +9,19 @@ export const HIDDEN_CURSOR: CursorShape = {
   rgba: new Uint8Array(4),
 };
 
+/** A black arrowhead edged in white, for when the real shape cannot be read. */
+export function plainArrow(): CursorShape {
+  const [width, height] = [12, 17];
+  const inside = (x: number, y: number): boolean => x >= 0 && x <= y && y <= 16 - x / 2;
+  const rgba = new Uint8Array(width * height * 4);
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    const [x, y] = [pixel % width, Math.floor(pixel / width)];
+    const shade = inside(x - 1, y) && inside(x, y - 1) && inside(x, y + 1) ? 0 : 255;
+    if (inside(x, y)) rgba.set([shade, shade, shade, 255], pixel * 4);
+  }
+  return { width, height, hotX: 0, hotY: 0, rgba };
+}
+
 /** Turns premultiplied colours into straight ones, in place. */
 export function straighten(rgba: Uint8Array): Uint8Array {
   for (let at = 0; at < rgba.length; at++) {

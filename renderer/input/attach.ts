@@ -97,6 +97,13 @@ export function attachPlay(
     onHotkey(action);
   }
 
+  /** A click on something that has since gone leaves the focus with no one. */
+  function catchStrayKey(event: KeyboardEvent): void {
+    if (event.target !== document.body || event.repeat) return;
+    focus();
+    if (keyboard.press(event)) event.preventDefault();
+  }
+
   function lockChanged(): void {
     if (mouse.locked) hint.flash(`${hotkeyLabel('toolbar')} frees the mouse`);
     else hint.endFlash();
@@ -117,6 +124,7 @@ export function attachPlay(
   }, HOLD_REFRESH_MS);
 
   window.addEventListener('keydown', catchHotkey, { signal, capture: true });
+  window.addEventListener('keydown', catchStrayKey, { signal });
   field.addEventListener('blur', releaseAll, { signal });
   for (const name of ['blur', 'pagehide']) window.addEventListener(name, releaseAll, { signal });
   for (const name of ['blur', 'focus', 'gamepadconnected']) {

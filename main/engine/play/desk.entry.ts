@@ -2,6 +2,7 @@
 // thread so that it outlives a killed host for long enough to release its keys, so that Xlib's
 // habit of exiting cannot take the stream down, and because macOS wants a main thread.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { joinParent } from '../../../native-bridge/helper-process';
 import * as platform from '../../../native-bridge/input/choose';
 import { probe } from '../../../native-bridge/unavailable';
 import type { Finding } from '../../contract/video';
@@ -12,19 +13,8 @@ import type { DeskOrder, DeskReport } from './desk-messages';
 const OPENING_WAIT_MS = 500;
 const SERVING_CHECK_MS = 1000;
 
-interface ParentPort {
-  on(name: 'message', handler: (event: { data: DeskOrder }) => void): void;
-  postMessage(message: DeskReport): void;
-}
-/** Only in a utility process of Electron. */
-const { parentPort } = process as { parentPort?: ParentPort };
-
-function report(message: DeskReport): void {
-  parentPort?.postMessage(message);
-  // The callback takes the error of an engine that has just gone.
-  if (process.connected) process.send?.(message, undefined, undefined, () => {});
-}
-
+let queue = Promise.resolve();
+const report = joinParent<DeskOrder, DeskReport>({ onMessage: take, onGone: () => leave(0) });
 const devices = new DeskDevices(platform, report);
 
 async function diagnose(): Promise<Finding[]> {
@@ -66,14 +56,10 @@ function leave(status: number): void {
   void devices.finish().finally(() => process.exit(status));
 }
 
-let queue = Promise.resolve();
 function take(order: DeskOrder): void {
   if (order.kind === 'quit') leave(0);
   else queue = queue.then(() => obey(order));
 }
 
-parentPort?.on('message', ({ data }) => take(data));
-process.on('message', take);
-for (const name of ['disconnect', 'SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => leave(0));
+for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => leave(0));
 process.on('uncaughtException', () => leave(1));
-if (!parentPort && !process.connected) leave(0);

@@ -1,19 +1,20 @@
 // The engine's handle on a desk process. Nothing here waits for a device.
+import { bundlePath } from '../../../native-bridge/bundle-path';
+import { startHelper, type Helper } from '../../../native-bridge/helper-process';
 import type { DeskOrder, DeskReport } from './desk-messages';
-import { launchDesk, type DeskProcess } from './desk-process';
 
 /** Time to release keys and unplug pads. */
 const LEAVE_LIMIT_MS = 2000;
 
 export class Desk {
-  private readonly process: DeskProcess;
+  private readonly process: Helper<DeskOrder>;
   /** Settles when the process has gone, for whatever reason. */
   readonly gone: Promise<void>;
 
   constructor(onReport: (report: DeskReport) => void) {
     let onExit = (): void => {};
     this.gone = new Promise((resolve) => (onExit = resolve));
-    this.process = launchDesk(onReport, onExit);
+    this.process = startHelper(bundlePath('desk'), { onMessage: onReport, onExit: () => onExit() });
   }
 
   order(order: DeskOrder): void {

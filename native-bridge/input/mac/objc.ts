@@ -1,7 +1,8 @@
 // Just enough of the Objective-C runtime to send messages.
-import koffi, { type LibraryHandle, type TypeSpec } from 'koffi';
+import koffi, { type LibraryHandle, type TypeObject } from 'koffi';
 import { declare, lazily } from '../../foreign';
 
+type TypeSpec = string | TypeObject;
 export type Id = bigint | null;
 
 export const framework = (name: string): LibraryHandle =>

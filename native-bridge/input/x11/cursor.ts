@@ -1,7 +1,7 @@
 // The cursor's shape, from the XFIXES extension.
 import koffi from 'koffi';
 import { copyBytes } from '../../foreign';
-import { HIDDEN_CURSOR, straighten } from '../cursor-shape';
+import { plainArrow, straighten } from '../cursor-shape';
 import type { CursorWatch, OnCursor } from '../devices';
 import { Display, xfixes, xlib } from './display';
 
@@ -16,7 +16,8 @@ export function watchX11Cursor(onCursor: OnCursor): CursorWatch {
 
   function read(): void {
     const image = XFixesGetCursorImage(display.handle);
-    if (!image) return onCursor(HIDDEN_CURSOR);
+    // The server withholds a cursor whose program has ended, such as one set by xsetroot.
+    if (!image) return onCursor(plainArrow());
     const [width, height, hotX, hotY] = koffi.decode(image, 4, 'uint16_t', 4);
     const pixels = copyBytes(koffi.decode(image, 24, 'void *'), width * height * PIXEL_BYTES);
     xlib().XFree(image);

@@ -1,0 +1,194 @@
+// The host's side with its real desk logic and recording devices, facing a viewer that ignores what it is offered.
+import { EventEmitter } from 'node:events';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import type { InputEvent } from '../../../main/contract/play';
+import { PAD_AT_REST } from '../../../main/contract/play-units';
+import { defaultSettings } from '../../../main/contract/settings';
+import { DeskDevices } from '../../../main/engine/play/desk-devices';
+import { startPlay } from '../../../main/engine/play/play';
+import { writeEvents } from '../../../main/transport/input-wire';
+import { useHelperLauncher } from '../../../native-bridge/helper-process';
+import { HIDDEN_CURSOR } from '../../../native-bridge/input/cursor-shape';
+import { Unavailable } from '../../../native-bridge/unavailable';
+
+const { startWorker } = vi.hoisted(() => ({ startWorker: vi.fn() }));
+vi.mock('node:worker_threads', () => ({
+  Worker: function () {
+    startWorker();
+    return new EventEmitter();
+  },
+}));
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+async function startHost({ source = 'screen', play = {}, devices = {} } = {}) {
+  const log: string[] = [];
+  const said = new Map<string, unknown>();
+  const listeners = new Map<string, (body: unknown) => void>();
+  const note = (line: string) => void log.push(line);
+  let onCopy = (text: string): void => void text;
+  const platform = {
+    openInjector: async () => ({
+      key: (key, down) => note(`${down ? '+' : '-'}${key.code}`),
+      repeatKey: (key) => note(`again ${key.code}`),
+      button: (button, down) => note(`${down ? '+' : '-'}${button}`),
+      moveTo: (x, y, monitor) => note(`to ${x},${y} of ${monitor.id}`),
+      text: note,
+      close: () => {},
+    }),
+    openPad: () => ({
+      update: (state) => note(`pad ${state.buttons}`),
+      close: () => note('unplug'),
+    }),
+    watchCursor: (onCursor) => (queueMicrotask(() => onCursor(HIDDEN_CURSOR)), { close: () => {} }),
+    openClipboard: (listener) => ((onCopy = listener), { write: (text) => note(`paste ${text}`) }),
+    ...devices,
+  };
+  useHelperLauncher((_program, { onMessage: onReport }) => {
+    const desk = new DeskDevices(platform, (report) => queueMicrotask(() => onReport(report)));
+    const orders = {
+      use: ({ parts }) => desk.use(parts),
+      input: ({ events, monitor }) => desk.apply(events, monitor),
+      paste: ({ text }) => desk.clipboard.write(text),
+      finish: () => desk.finish(),
+    };
+    return { send: (order) => void orders[order.kind](order), kill: () => {} };
+  });
+  const state = { settings: defaultSettings() };
+  Object.assign(state.settings.play, { allowSound: false }, play);
+  const context = { state, hooks: new EventEmitter(), handle: () => {}, emit: vi.fn() };
+  const order: string[] = [];
+  const session = {
+    source,
+    events: new EventEmitter(),
+    videoInfo: { monitor: { id: 'left', x: -1920, y: 0, width: 1920, height: 1080 } },
+    video: { configure: ({ drawCursor }) => order.push(drawCursor ? 'host draws' : 'host stops') },
+    sendMessage(topic, body) {
+      said.set(topic, body);
+      if (topic === 'play.cursor') order.push(body.shape ? 'viewer draws' : 'viewer stops');
+    },
+    sendDatagram: () => {},
+    onMessage: (topic, _schema, handler) => listeners.set(topic, handler),
+    onDatagram: (lane, handler) => listeners.set(lane, handler),
+  };
+  startPlay(context);
+  context.hooks.emit('hostSession', session);
+  const tell = async (topic: string, body: object) => {
+    listeners.get(topic)?.(body);
+    await vi.advanceTimersByTimeAsync(0);
+  };
+  await tell('play.wants', { localCursor: false, sound: true, clipboard: true });
+  let sequence = 0;
+  const drain = () => log.splice(0);
+  return {
+    ...{ said, order, session, context, tell, drain },
+    copy: (text: string) => (onCopy(text), vi.advanceTimersByTimeAsync(0)),
+    input(...events: InputEvent[]) {
+      listeners.get('input')!(
+        writeEvents(events.map((event) => ({ sequence: ++sequence, event }))).bytes,
+      );
+      return drain();
+    },
+  };
+}
+
+const [W, SHIFT] = [0x1a, 0xe1];
+const down = (key: number): InputEvent => ({ kind: 'key', key, down: true });
+const click: InputEvent = { kind: 'button', button: 0, down: true };
+const pad: InputEvent = { kind: 'pad', pad: 0, state: { ...PAD_AT_REST, buttons: 1 } };
+const clip = (text: string) => ({ utf8: Buffer.from(text).toString('base64') });
+
+describe("the host's switches", () => {
+  async function tryEverything(options: object) {
+    startWorker.mockClear();
+    const host = await startHost(options);
+    await host.tell('play.clipboard', clip('theirs'));
+    await host.copy('ours');
+    const got = host.input(down(W), click, pad);
+    if (host.said.has('play.clipboard')) got.push('copy');
+    if (startWorker.mock.calls.length > 0) got.push('sound');
+    return got;
+  }
+  const EVERYTHING = ['paste theirs', '+KeyW', '+0', 'pad 1', 'copy', 'sound'];
+
+  it.each([
+    ['allowKeyboardMouse', ['+KeyW', '+0']],
+    ['allowGamepad', ['pad 1']],
+    ['allowClipboard', ['paste theirs', 'copy']],
+    ['allowSound', ['sound']],
+  ])('enforce %s, and nothing else with it', async (name, barred) => {
+    const got = await tryEverything({ play: { allowSound: true, [name]: false } });
+    expect(got).toEqual(EVERYTHING.filter((line) => !barred.includes(line)));
+  });
+
+  it('give nothing when the source is not the screen', async () => {
+    expect(await tryEverything({ source: 'demo', play: { allowSound: true } })).toEqual([]);
+  });
+});
+
+describe('held keys', () => {
+  it('are let go when the viewer falls silent, and taken up again when it returns', async () => {
+    const host = await startHost();
+    host.input(down(W), click, pad);
+    vi.advanceTimersByTime(900);
+    expect(host.input({ kind: 'held', keys: [W] })).toEqual([]);
+    vi.advanceTimersByTime(999);
+    expect(host.drain()).toEqual([]);
+    vi.advanceTimersByTime(1);
+    expect(host.drain()).toEqual(['-KeyW', '-0', 'pad 0']);
+    expect(host.input({ kind: 'held', keys: [W] })).toEqual(['+KeyW']);
+  });
+
+  it('are let go when the session ends', async () => {
+    const host = await startHost();
+    host.input(down(SHIFT), down(W), pad);
+    host.session.events.emit('end');
+    expect(host.drain()).toEqual(['-KeyW', '-ShiftLeft', 'unplug']);
+  });
+
+  it('repeat, and do not shape text', async () => {
+    const host = await startHost();
+    expect(host.input(down(W), down(W), down(SHIFT), { kind: 'text', text: '1' }).join()).toBe(
+      '+KeyW,again KeyW,+ShiftLeft,-ShiftLeft,1,+ShiftLeft',
+    );
+  });
+});
+
+describe('the host', () => {
+  it('maps the pointer to the monitor being shown', async () => {
+    expect((await startHost()).input({ kind: 'moveTo', x: 65535, y: 0 })).toEqual([
+      'to 1919,0 of left',
+    ]);
+  });
+
+  it('never has both ends draw the cursor', async () => {
+    const host = await startHost();
+    await host.tell('play.wants', { localCursor: true });
+    expect(host.order).toEqual(['viewer stops', 'host stops']);
+    vi.advanceTimersByTime(100);
+    await host.tell('play.wants', { localCursor: false });
+    expect(host.order.slice(2)).toEqual(['viewer draws', 'viewer stops', 'host draws']);
+  });
+
+  it('does not echo a text that it was sent', async () => {
+    const host = await startHost();
+    await host.tell('play.clipboard', clip('theirs'));
+    await host.copy('theirs');
+    expect(host.said.has('play.clipboard')).toBe(false);
+  });
+
+  it('tells both ends of a missing driver once, with the fix', async () => {
+    const openPad = () => {
+      throw new Unavailable('No driver.', 'Install it.');
+    };
+    const host = await startHost({ devices: { openPad } });
+    for (let tries = 0; tries < 3; tries++) {
+      host.input(pad);
+      await vi.advanceTimersByTimeAsync(5000);
+    }
+    const text = 'The shared PC cannot take gamepads. No driver. Install it.';
+    expect(host.context.emit.mock.calls).toEqual([['notice', { level: 'warning', text }]]);
+    expect(host.said.get('play.trouble')).toEqual({ text });
+  });
+});

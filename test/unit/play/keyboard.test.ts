@@ -1,0 +1,105 @@
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import { keyByUsage } from '../../../main/contract/keys';
+import { pictureBox, pointerPosition } from '../../../renderer/input/geometry';
+import { Keyboard, type ViewerSystem } from '../../../renderer/input/keyboard';
+
+afterEach(() => void vi.useRealTimers());
+
+/** Plays steps such as `+KeyA`, and gives the keys sent in the same form. */
+function viewer(system: ViewerSystem) {
+  const sent: string[] = [];
+  const keyboard = new Keyboard(system, (event) => {
+    if (event.kind === 'key')
+      sent.push(`${event.down ? '+' : '-'}${keyByUsage.get(event.key)!.code}`);
+    if (event.kind === 'text') sent.push(event.text);
+  });
+  const play = (steps: string, details = {}) => {
+    for (const step of steps.split(' ')) {
+      const code = step.slice(1);
+      const event = {
+        code,
+        key: code.replace(/Left|Right/, ''),
+        timeStamp: 0,
+        getModifierState: () => false,
+        ...details,
+      };
+      keyboard[step[0] === '+' ? 'press' : 'release'](event);
+    }
+    return sent.splice(0).join(' ');
+  };
+  return { keyboard, play, sent };
+}
+
+describe('a viewer on Windows', () => {
+  it('drops the Ctrl that comes with AltGr', () => {
+    expect(
+      viewer('windows').play('+ControlLeft +AltRight +KeyQ -KeyQ -ControlLeft -AltRight'),
+    ).toBe('+AltRight +KeyQ -KeyQ -AltRight');
+  });
+
+  it('still sends a real Ctrl, before the next key or by itself', () => {
+    vi.useFakeTimers();
+    const { play, sent } = viewer('windows');
+    expect(play('+ControlLeft +KeyC -KeyC -ControlLeft')).toBe(
+      '+ControlLeft +KeyC -KeyC -ControlLeft',
+    );
+    expect(play('+ControlLeft -ControlLeft')).toBe('+ControlLeft -ControlLeft');
+    play('+ControlLeft');
+    vi.advanceTimersByTime(20);
+    expect(sent).toEqual(['+ControlLeft']);
+  });
+
+  it('makes up the events that Windows withholds', () => {
+    const { play } = viewer('windows');
+    expect(play('-PrintScreen')).toBe('+PrintScreen -PrintScreen');
+    expect(play('+ShiftLeft +ShiftRight -ShiftRight')).toBe(
+      '+ShiftLeft +ShiftRight -ShiftRight -ShiftLeft',
+    );
+  });
+});
+
+describe('a viewer on a Mac', () => {
+  it('releases with Command the keys that were pressed under it', () => {
+    expect(viewer('mac').play('+ShiftLeft +MetaLeft +KeyC -MetaLeft')).toBe(
+      '+ShiftLeft +MetaLeft +KeyC -MetaLeft -KeyC',
+    );
+  });
+
+  it('taps Caps Lock for both on and off', () => {
+    expect(viewer('mac').play('+CapsLock -CapsLock')).toBe(
+      '+CapsLock -CapsLock +CapsLock -CapsLock',
+    );
+  });
+});
+
+describe('text mode', () => {
+  it('leaves characters to the browser, and sends shortcuts and other keys as keys', () => {
+    const { keyboard, play } = viewer('other');
+    keyboard.mode = 'text';
+    expect(play('+KeyQ -KeyQ', { key: 'a' })).toBe('');
+    expect(play('+Equal -Equal', { key: 'Dead' })).toBe('');
+    expect(play('+Enter -Enter', { isComposing: true })).toBe('');
+    expect(play('+KeyC -KeyC', { key: 'c', ctrlKey: true })).toBe('+KeyC -KeyC');
+    expect(play('+Enter -Enter')).toBe('+Enter -Enter');
+  });
+
+  it('cuts a long text between characters', () => {
+    const { keyboard, sent } = viewer('other');
+    keyboard.type(`a${'😀'.repeat(40)}`);
+    expect(sent).toEqual([`a${'😀'.repeat(31)}`, '😀'.repeat(9)]);
+  });
+});
+
+describe('the pointer', () => {
+  it.each([1, 1.25, 1.5, 2])(
+    'hits every pixel of a pillarboxed picture at a scaling of %f',
+    (ratio) => {
+      const surface = { left: 30 / ratio, top: 0, width: 2560 / ratio, height: 1080 / ratio };
+      const box = pictureBox(surface, { width: 1920, height: 1080 });
+      const columns = Array.from({ length: 1920 }, (_, column) => column);
+      const hit = (column: number) =>
+        Math.round((pointerPosition(box, (350 + column) / ratio, 0, ratio).x / 65535) * 1919);
+      expect(columns.map(hit)).toEqual(columns);
+    },
+  );
+});
