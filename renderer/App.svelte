@@ -3,9 +3,11 @@
   import Spinner from './controls/Spinner.svelte';
   import { desktop } from './desktop';
   import { engine } from './engine.svelte';
+  import { launch } from './launch';
   import Lobby from './views/Lobby.svelte';
   import Notices from './views/Notices.svelte';
   import Placard from './views/Placard.svelte';
+  import { disconnect } from './views/stream/actions';
   import Stream from './views/stream/Stream.svelte';
 
   const systemIsLight = new MediaQuery('prefers-color-scheme: light');
@@ -28,12 +30,19 @@
   </main>
 {:else if engine.status === 'lost' && !desktop}
   <main>
-    <Placard title="Tightloop has stopped">
-      <p class="muted">Start it again, and open the new address that it prints.</p>
+    <Placard title={launch.oneStream ? 'The stream has ended' : 'Tightloop has stopped'}>
+      <p class="muted">Run the command again, and open the new address that it prints.</p>
     </Placard>
   </main>
 {:else if viewing.phase === 'waiting' || viewing.phase === 'streaming' || viewing.phase === 'reconnecting'}
   <Stream phase={viewing.phase} host={viewing.host} />
+{:else if launch.oneStream}
+  <main>
+    <Placard title={viewing.phase === 'connecting' ? `Connecting to ${viewing.host}` : 'One moment'}>
+      <Spinner />
+      {#if viewing.phase === 'connecting'}<button onclick={disconnect}>Cancel</button>{/if}
+    </Placard>
+  </main>
 {:else}
   <Lobby />
 {/if}

@@ -4,9 +4,6 @@ let on = $state(false);
 document.addEventListener('fullscreenchange', () => (on = document.fullscreenElement !== null));
 
 export const fullscreen = {
-  /** The command asked for it with `--fullscreen`. */
-  atLaunch: /[?&]fullscreen(&|$)/.test(location.search),
-
   get on() {
     return on;
   },

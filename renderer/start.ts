@@ -5,9 +5,10 @@ import './styles/controls.css';
 import { mount } from 'svelte';
 import App from './App.svelte';
 import { connectEngine } from './engine.svelte';
+import { launch } from './launch';
 import ViewerSign from './views/ViewerSign.svelte';
 
-const viewer = new URLSearchParams(location.search).get('viewer');
+const viewer = launch.signFor;
 if (viewer === null) {
   connectEngine();
   mount(App, { target: document.body });

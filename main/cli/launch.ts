@@ -16,6 +16,11 @@ export interface Launch {
 
 export type { Report };
 
+/** What the page needs to know of it, as the parts of a query string. */
+export function pageFlags({ fullscreen, run }: Launch): string[] {
+  return [...(fullscreen ? ['fullscreen'] : []), ...(run ? ['stream'] : [])];
+}
+
 /** Set in Electron's environment when the command, not the user, started it. */
 export const STARTED_BY_COMMAND = 'TIGHTLOOP_DESKTOP_LAUNCH';
 

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { untilSignal } from './command';
 import { findElectron, hasDisplay, NoDesktopError, runElectron } from './electron-child';
-import type { Launch, Report } from './launch';
+import { pageFlags, type Launch, type Report } from './launch';
 
 export type { Launch };
 type Desktop = (launch: Launch, report: Report) => Promise<void>;
@@ -39,7 +39,7 @@ async function runPage(launch: Launch, report: Report): Promise<void> {
   void untilSignal().then(shell.stop);
   const server = await startPageServer(shell.attachPage);
   try {
-    const url = launch.fullscreen ? `${server.url}&fullscreen` : server.url;
+    const url = [server.url, ...pageFlags(launch)].join('&');
     const event = { event: 'page', url };
     report(event, `Open this address in Chrome or Edge, on this PC:\n  ${url}`);
     if (launch.window === 'browser') openBrowser(url);

@@ -1,6 +1,6 @@
 import { BrowserWindow, nativeTheme, screen } from 'electron';
 import { bundlePath } from '../../native-bridge/bundle-path';
-import type { Launch } from '../cli/launch';
+import { pageFlags, type Launch } from '../cli/launch';
 import { ENGINE_CHANNEL, FULLSCREEN_CHANNEL } from './channels';
 import { PAGE_URL, pagePreferences } from './chromium';
 import { crashAllowance } from './crash-allowance';
@@ -46,7 +46,7 @@ export function openMainWindow(
 
   const load = (): void => {
     // A load that fails because the page crashed is answered below.
-    window.loadURL(launch.fullscreen ? `${PAGE_URL}?fullscreen` : PAGE_URL).catch(() => undefined);
+    window.loadURL(`${PAGE_URL}?${pageFlags(launch).join('&')}`).catch(() => undefined);
   };
   const mayReload = crashAllowance();
   page.on('render-process-gone', (_, { reason }) => {

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import AppearanceSettings from './AppearanceSettings.svelte';
+  import GeneralSettings from './GeneralSettings.svelte';
   import ControlSettings from './ControlSettings.svelte';
   import Doctor from './Doctor.svelte';
   import NetworkSettings from './NetworkSettings.svelte';
@@ -11,7 +11,7 @@
     { name: 'Controls', view: ControlSettings },
     { name: 'Sharing', view: SharingSettings },
     { name: 'Network', view: NetworkSettings },
-    { name: 'Appearance', view: AppearanceSettings },
+    { name: 'General', view: GeneralSettings },
     { name: 'This PC', view: Doctor },
   ] as const;
 

@@ -2,6 +2,7 @@
   import { DEFAULT_QUALITY, type StreamSettings } from '../../../main/contract/stream';
   import Select from '../../controls/Select.svelte';
   import Slider from '../../controls/Slider.svelte';
+  import Switch from '../../controls/Switch.svelte';
   import { engine } from '../../engine.svelte';
   import { change } from '../../settings';
   import Algorithms from './Algorithms.svelte';
@@ -80,6 +81,7 @@
     ])}
     onchange={setSize}
   />
+  <Switch label="Hold the resolution" hint="Otherwise it drops while the link or a processor is too slow." checked={stream.holdResolution} onchange={(holdResolution) => set({ holdResolution })} />
   {#if limits.length > 0}<p class="muted small">
       The other PC allows no more than {limits.join(', ')}.
     </p>{/if}

@@ -6,6 +6,7 @@
   import { fullscreen } from '../../fullscreen.svelte';
   import { attachPlay, type Play } from '../../input/attach';
   import type { Hotkey } from '../../input/hotkeys';
+  import { launch } from '../../launch';
   import Picture from '../../player/Picture.svelte';
   import Placard from '../Placard.svelte';
   import { disconnect, toggleFullscreen, toggleMouseMode, toggleOverlay } from './actions';
@@ -31,7 +32,7 @@
     if (!drawerOpen) void tick().then(backToPlay);
   }
 
-  const hotkeys: Record<Hotkey | 'settings', () => void> = {
+  const hotkeys: Record<Hotkey, () => void> = {
     fullscreen: toggleFullscreen,
     overlay: toggleOverlay,
     mouseMode: toggleMouseMode,
@@ -42,16 +43,16 @@
 
   onMount(() => {
     play = attachPlay(surface, engine, (action) => hotkeys[action]());
-    if (fullscreen.atLaunch) fullscreen.set(true);
+    if (launch.fullscreen) fullscreen.set(true);
     return () => {
       play?.detach();
-      if (!fullscreen.atLaunch) fullscreen.set(false);
+      if (!launch.fullscreen) fullscreen.set(false);
     };
   });
 
   $effect(() => {
     const { settings, hostOffer: offer, hostCursor: cursor } = engine.state;
-    const hints = overlay || !fullscreen.atLaunch;
+    const hints = overlay || !launch.fullscreen;
     play?.update({
       picture,
       settings: settings.play,

@@ -11,9 +11,10 @@ export function describeValue(name: string, value: number | string): [label: str
     Bps: [' Mbit/s', 1e-6],
     Mbps: [' Mbit/s', 1],
     Bytes: [' kB', 1e-3],
+    KB: [' kB', 1],
     Packets: [' packets', 1],
   };
-  const [, stem = name, suffix = ''] = /^(.+?)(Ms|Bps|Mbps|Bytes|Packets)$/.exec(name) ?? [];
+  const [, stem = name, suffix = ''] = /^(.+?)(Ms|Bps|Mbps|Bytes|KB|Packets)$/.exec(name) ?? [];
   const label = stem.replace(/(?<=[a-z])[A-Z](?![A-Z])/g, (letter) => ` ${letter.toLowerCase()}`);
   if (typeof value === 'string') return [label, value];
   const [unit, scale] = UNITS[suffix] ?? ['', 1];

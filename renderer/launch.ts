@@ -1,0 +1,10 @@
+// What the shell says about this page in its address.
+const query = new URLSearchParams(location.search);
+
+export const launch = {
+  fullscreen: query.has('fullscreen'),
+  /** A command opened it for one stream, and closes it afterwards. */
+  oneStream: query.has('stream'),
+  /** It is only the sign that says who is connected. */
+  signFor: query.get('viewer'),
+};
