@@ -48,7 +48,8 @@ export async function readPageFile(
         'cross-origin-resource-policy': 'same-origin',
         'x-content-type-options': 'nosniff',
         'referrer-policy': 'no-referrer',
-        'cache-control': 'no-store',
+        // An asset's name holds the hash of its content.
+'cache-control': urlPath === '/' ? 'no-store' : 'max-age=31536000, immutable',
       },
     }
   );

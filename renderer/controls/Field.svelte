@@ -11,27 +11,25 @@
   const id = $props.id();
 </script>
 
-<div class="field">
-  <div class="grow">
-    <label for={id}>{label}</label>
-    {#if hint}<p id="{id}-hint" class="muted small">{hint}</p>{/if}
+<div>
+  <div class="line row">
+    <label class="grow" for={id}>{label}</label>
+    {@render children({ id, 'aria-describedby': hint && `${id}-hint` })}
   </div>
-  {@render children({ id, 'aria-describedby': hint && `${id}-hint` })}
+  {#if hint}<p id="{id}-hint" class="muted small">{hint}</p>{/if}
 </div>
 
 <style>
-  .field {
-    display: flex;
-    align-items: center;
-    gap: 1rem;
-  }
-
   label {
     font-weight: 550;
   }
 
-  .field > :global(:is(select, input:not([type='checkbox']))) {
+  .line > :global(:is(select, input:not([type='checkbox']))) {
     flex: none;
-    width: min(13rem, 48%);
+    width: min(13rem, 55%);
+  }
+
+  p {
+    margin-top: 0.1875rem;
   }
 </style>

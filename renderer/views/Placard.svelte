@@ -27,6 +27,7 @@
 
   img {
     width: 2.75rem;
+    height: 2.75rem;
   }
 
   h1 {

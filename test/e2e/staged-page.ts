@@ -122,11 +122,11 @@ export async function tour({ page, stage, send }: StagedPage, look: (name: strin
   stage({ sharing: { phase: 'off' }, viewing: { phase: 'off' }, viewers });
 
   await press(page, 'Sessions');
-  await at('sessions', 'Sessions');
+  await at('sessions', 'No sessions');
   await press(page, 'Settings');
   await page.getByText('Advanced').click();
-  await at('settings-stream', 'Maximum bitrate');
-  const pages = { Controls: 'Hotkeys', Sharing: 'Revoke', Network: 'STUN', General: 'Theme', 'This PC': 'uinput' };
+  await at('settings-stream', 'Latency or quality');
+  const pages = { Controls: 'Hotkeys', Sharing: 'Revoke', Network: 'STUN', Appearance: 'Theme', 'This PC': 'uinput' };
   for (const [name, text] of Object.entries(pages)) {
     await press(page, name);
     await at(`settings-${name}`, text);
@@ -138,7 +138,7 @@ export async function tour({ page, stage, send }: StagedPage, look: (name: strin
   await page.keyboard.press('Control+Alt+Shift+T');
   await at('stream', 'Emulated link', { demoLink: { rateMbps: 20, rttMs: 20, lossPercent: 0 } });
   await page.keyboard.press('Control+Alt+Shift+S');
-  await at('stream-settings', 'Maximum bitrate');
+  await at('stream-settings', 'Latency or quality');
   await page.keyboard.press('Escape');
   await at('reconnecting', 'Reconnecting', { viewing: { phase: 'reconnecting', host: 'Study' } });
   stage({ viewing: { phase: 'off' }, hosts: [], stats: null, demoLink: null });

@@ -108,8 +108,15 @@ export async function openInElectron(args: string[], options: AppOptions & { dis
 
 /** What is on an X display now. `at` gives a pixel's red, green and blue. */
 export function grabScreen(display: string) {
-  const words = ['-silent', '-display', display, '-window', 'root', '-depth', '8', 'ppm:-'];
-  const picture = execFileSync('import', words, { maxBuffer: 2 ** 26 });
+  return readPixels('import', ['-silent', '-display', display, '-window', 'root']);
+}
+
+export async function grabPage(page: Page) {
+  return readPixels('convert', ['png:-'], await page.screenshot());
+}
+
+function readPixels(program: string, words: string[], input?: Buffer) {
+  const picture = execFileSync(program, [...words, '-depth', '8', 'ppm:-'], { input, maxBuffer: 2 ** 26 });
   const [header, width, height] = /^P6\s+(\d+)\s+(\d+)\s+255\s/.exec(
     picture.toString('latin1', 0, 40),
   )!;

@@ -44,7 +44,7 @@
     <IconButton icon={RefreshCw} label="New code" onclick={newCode} />
     <CopyButton text={sharing.code} label="Copy the code" />
   </div>
-  <p class="muted small">Type both on the other PC. The code works once, until {expiry}.</p>
+  <p class="muted small">The code works once, until {expiry}.</p>
 {:else}
   <Message level="warning">
     Too many wrong codes were tried, so pairing is off. Paired PCs still get in.

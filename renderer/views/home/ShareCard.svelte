@@ -4,6 +4,7 @@
   import Message from '../../controls/Message.svelte';
   import Spinner from '../../controls/Spinner.svelte';
   import { engine } from '../../engine.svelte';
+  import Permissions from '../settings/Permissions.svelte';
   import HomeCard from './HomeCard.svelte';
   import Invitation from './Invitation.svelte';
 
@@ -14,18 +15,21 @@
   ];
 
   const sharing = $derived(engine.state.sharing);
+  const viewed = $derived(sharing.phase === 'on' && sharing.viewer !== null);
   const off = $derived(sharing.phase === 'off' || sharing.phase === 'failed');
 </script>
 
 <HomeCard
   icon={MonitorUp}
-  title={sharing.phase === 'on' ? 'Ready for a viewer' : 'Host'}
+  title={sharing.phase !== 'on' ? 'Host' : viewed ? 'The viewer may use' : 'Ready for a viewer'}
   subtitle={sharing.phase === 'on'
     ? `Sharing as ${sharing.name}`
     : 'Let another PC see and control this one'}
 >
   <div class="body stack">
-    {#if sharing.phase === 'on'}
+    {#if viewed}
+      <Permissions />
+    {:else if sharing.phase === 'on'}
       <Invitation {sharing} />
     {:else if sharing.phase === 'failed'}
       <Message>{sharing.message}</Message>

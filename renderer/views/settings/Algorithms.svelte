@@ -36,7 +36,7 @@
   {/each}
 {/snippet}
 
-<Group title="Algorithm" about="How the bitrate follows the network. You can switch in mid-stream.">
+<Group title="Algorithm" about="How the bitrate follows the link. Switch at any time.">
   <div role="radiogroup" aria-label="Algorithm">
     {@render choices(algorithms.filter(({ baseline }) => !baseline))}
     <details bind:open={baselinesOpen}>
@@ -65,11 +65,6 @@
 
   label:has(:checked) {
     background: var(--accent-soft);
-  }
-
-  input {
-    width: 1rem;
-    height: 1rem;
   }
 
   b {

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import GeneralSettings from './GeneralSettings.svelte';
+  import AppearanceSettings from './AppearanceSettings.svelte';
   import ControlSettings from './ControlSettings.svelte';
   import Doctor from './Doctor.svelte';
   import NetworkSettings from './NetworkSettings.svelte';
@@ -11,7 +11,7 @@
     { name: 'Controls', view: ControlSettings },
     { name: 'Sharing', view: SharingSettings },
     { name: 'Network', view: NetworkSettings },
-    { name: 'General', view: GeneralSettings },
+    { name: 'Appearance', view: AppearanceSettings },
     { name: 'This PC', view: Doctor },
   ] as const;
 

@@ -81,7 +81,7 @@
     ])}
     onchange={setSize}
   />
-  <Switch label="Hold the resolution" hint="Otherwise it drops while the link or a processor is too slow." checked={stream.holdResolution} onchange={(holdResolution) => set({ holdResolution })} />
+  <Switch label="Hold the resolution" hint="If not, it drops while the link or a CPU is too slow." checked={stream.holdResolution} onchange={(holdResolution) => set({ holdResolution })} />
   {#if limits.length > 0}<p class="muted small">
       The other PC allows no more than {limits.join(', ')}.
     </p>{/if}
@@ -97,7 +97,7 @@
   />
   <Select
     label="Padding"
-    hint="Filler that keeps measuring the link. Turn it off on a metered one."
+    hint="Filler that measures the link. Turn it off if metered."
     value={stream.padding}
     options={[
       ['automatic', 'Automatic'],

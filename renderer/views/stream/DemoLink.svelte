@@ -22,7 +22,7 @@
 
 <section aria-label="Emulated link">
   <div class="top row">
-    <h2 class="grow truncate">Emulated link</h2>
+    <h2 class="grow">Emulated link</h2>
     {#each Object.entries(SAMPLES) as [name, sample] (name)}
       <button class="quiet" aria-pressed={isNow(sample)} onclick={() => set(sample)}>{name}</button>
     {/each}
@@ -62,12 +62,12 @@
 <style>
   section {
     position: absolute;
-    right: 0.75rem;
+    right: calc(0.75rem + var(--drawer-room));
     bottom: 0.75rem;
     display: grid;
-    grid-template-columns: repeat(3, 1fr);
+    grid-template-columns: repeat(auto-fit, minmax(8.5rem, 1fr));
     gap: 0.5rem 1.25rem;
-    width: min(32rem, 100% - 20.25rem);
+    width: min(32rem, 100% - 1.5rem - var(--drawer-room));
     padding: 0.625rem 0.875rem;
     border: 1px solid var(--border);
     border-radius: var(--radius-large);
@@ -79,21 +79,17 @@
 
   .top {
     grid-column: 1 / -1;
+    flex-wrap: wrap;
     gap: 0.125rem;
   }
 
   h2 {
+    flex-basis: auto;
     font-size: 0.875rem;
   }
 
   button {
     min-height: 1.75rem;
     padding: 0 0.5rem;
-  }
-
-  @media (max-width: 780px) {
-    section {
-      grid-template-columns: minmax(0, 1fr);
-    }
   }
 </style>

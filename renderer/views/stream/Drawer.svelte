@@ -35,7 +35,7 @@
     z-index: 1;
     display: flex;
     flex-direction: column;
-    width: min(25rem, 100%);
+    width: min(var(--drawer-room), 100%);
     border-left: 1px solid var(--border);
     outline: 0;
     background: var(--surface);

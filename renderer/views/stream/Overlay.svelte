@@ -127,7 +127,7 @@
 <style>
   section {
     position: absolute;
-    top: 0.75rem;
+    top: calc(0.75rem + var(--toolbar-room));
     left: 0.75rem;
     width: 18rem;
     padding: 0.375rem 0.875rem 0.625rem;

@@ -23,6 +23,7 @@
   let play = $state.raw<Play>();
   let picture = $state.raw<{ width: number; height: number } | null>(null);
   let trouble = $state<string>();
+  let toolbarOpen = $state(false);
   let drawerOpen = $state(false);
   const overlay = $derived(engine.state.settings.window.overlay);
   const backToPlay = (): void => play?.focus();
@@ -75,7 +76,7 @@
 <svelte:head><title>{host} - Tightloop</title></svelte:head>
 <svelte:document bind:visibilityState={visibility} />
 
-<main class="dark">
+<main class="dark" style:--toolbar-room={toolbarOpen ? '3.75rem' : '0rem'} style:--drawer-room={drawerOpen ? '25rem' : '0rem'}>
   <Picture resized={(size) => (picture = size)} trouble={(message) => (trouble = message)} />
   <div class="surface" bind:this={surface}></div>
 
@@ -102,7 +103,7 @@
     </Placard>
   {/if}
 
-  <Toolbar bind:this={toolbar} {host} {drawerOpen} {toggleDrawer} {backToPlay} />
+  <Toolbar bind:this={toolbar} bind:open={toolbarOpen} {host} {drawerOpen} {toggleDrawer} {backToPlay} />
   {#if drawerOpen}<Drawer onclose={toggleDrawer} />{/if}
 </main>
 

@@ -23,13 +23,13 @@
   interface Props {
     host: string;
     drawerOpen: boolean;
+    open: boolean;
     toggleDrawer(): void;
     backToPlay(): void;
   }
-  const { host, drawerOpen, toggleDrawer, backToPlay }: Props = $props();
+  let { open = $bindable(), host, drawerOpen, toggleDrawer, backToPlay }: Props = $props();
 
   let bar = $state<HTMLElement>();
-  let open = $state(false);
   let tabShown = $state(false);
   let lastMoveMs = 0;
   const { settings, terms, monitors, hostOffer, algorithms } = $derived(engine.state);
