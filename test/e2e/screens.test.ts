@@ -63,7 +63,9 @@ describeWith([program('chromium')], 'every screen, in Chromium', () => {
     await page.keyboard.press('Enter');
     await asked('share.start');
     await tabTo('input[required]');
-    await page.keyboard.type('192.0.2.1\t111 111\n');
+    await page.keyboard.type('192.0.2.1');
+    await page.keyboard.press('Tab');
+    await page.keyboard.type('111 111\n');
     expect(await asked('view.connect')).toEqual({ address: '192.0.2.1', code: '111 111' });
 
     stage(failure('wrong-code', 'That is not the code.'));

@@ -108,7 +108,7 @@ export async function openInElectron(args: string[], options: AppOptions & { dis
 
 /** What is on an X display now. `at` gives a pixel's red, green and blue. */
 export function grabScreen(display: string) {
-  return readPixels('import', ['-silent', '-display', display, '-window', 'root']);
+  return readPixels('import', ['-display', display, '-silent', '-window', 'root']);
 }
 
 export async function grabPage(page: Page) {
