@@ -38,7 +38,7 @@ export async function limitX264Alignment(): Promise<void> {
   // A worker thread has no `process.versions.electron`.
   const inElectron = process.versions.v8.includes('electron');
   if (process.platform !== 'linux' || !inElectron || !shim) return;
-  const libc = (await import('koffi')).default.load('libc.so.6');
+  const libc = (await import('koffi')).default.load(null);
   const dlopen = libc.func('uintptr_t dlopen(const char *, int)');
   const mmap = libc.func('uintptr_t mmap(void *, size_t, int, int, int, long)');
   const mprotect = libc.func('int mprotect(uintptr_t, size_t, int)');

@@ -26,7 +26,8 @@ export class RequestError extends Error {}
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- one entry per C function
 function bind(koffi: typeof Koffi) {
   const xcb = koffi.load('libxcb.so.1');
-  const libc = koffi.load('libc.so.6');
+  // The process's own `free`: Electron replaces the allocator that xcb's replies come from.
+  const libc = koffi.load(null);
   const screens = koffi.struct({ data: 'void *', remaining: 'int', index: 'int' });
   return {
     address: (buffer: Buffer): Pointer => koffi.address(buffer),

@@ -3,7 +3,7 @@
   import CircleCheck from '@lucide/svelte/icons/circle-check';
   import CircleMinus from '@lucide/svelte/icons/circle-minus';
   import { messageOf } from '../../../main/contract/errors';
-  import type { Finding } from '../../../main/contract/video';
+  import { ENCODER_NAMES, type Finding } from '../../../main/contract/video';
   import Message from '../../controls/Message.svelte';
   import Select from '../../controls/Select.svelte';
   import Spinner from '../../controls/Spinner.svelte';
@@ -21,11 +21,10 @@
   let check = $state.raw(engine.call('doctor.run', {}));
   const encoder = $derived(engine.state.settings.video.encoder);
 
+  /** A finding's name begins with its encoder's, and goes on with the codec and the device. */
   function encoderOptions(findings: Finding[]): [string | null, string][] {
-    const names = findings
-      .filter(({ area, works }) => area === 'encoder' && works)
-      .map(({ name }) => name);
-    if (encoder !== null && !names.includes(encoder)) names.push(encoder);
+    const works = (name: string): boolean => findings.some((finding) => finding.works && finding.name.split(' ')[0] === name);
+    const names = ENCODER_NAMES.filter((name) => name === encoder || works(name));
     return [[null, 'The best that works'], ...names.map((name): [string, string] => [name, name])];
   }
 </script>
