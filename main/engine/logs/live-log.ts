@@ -10,8 +10,6 @@ import { LogWriter } from '../../store/logs/writer';
 import type { EngineContext } from '../context';
 import type { Session } from '../session';
 
-const MAX_SAMPLE_AGE_MS = 10_000;
-
 export class LiveLog {
   readonly id: string;
   private readonly log: SessionLog;
@@ -72,9 +70,7 @@ export class LiveLog {
     const { log } = this;
     events.on('record', (record) => log.frame(record));
     events.on('sample', (sample) => {
-      // Until the two clocks have been compared, the host's time can be anything.
-      const plausible = Math.abs(sample.atMs - nowMs()) < MAX_SAMPLE_AGE_MS;
-      log.sample(plausible ? sample : { ...sample, atMs: nowMs() });
+      log.sample(sample);
       if (this.role === 'viewer') this.notePicture();
     });
     events.on('mark', (mark) => {
