@@ -9,7 +9,7 @@ import {
 } from './log-analysis';
 
 export const logSettings = z.object({
-  /** Past this, the oldest logs are deleted. An hour at 60 fps takes about 55 MB. */
+  /** Past this, the oldest logs are deleted. An hour at 60 fps takes about 50 MB. */
   limitMegabytes: z.int().min(1).max(1_000_000).default(2000),
   /** Start recording whenever a stream is viewed. */
   recordAlways: z.boolean().default(false),

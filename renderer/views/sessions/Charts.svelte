@@ -114,7 +114,7 @@
     <p class="grow muted small numeric" role="status">
       {range
         ? `${clockText(range.fromMs, 1)} to ${clockText(range.toMs, 1)}`
-        : 'Drag across a chart to zoom in.'}
+        : 'Drag across a chart to zoom in. Gaps in the stages are frames not shown.'}
     </p>
     <div role="group" aria-label="Zoom">
       <IconButton icon={ChevronLeft} label="Earlier" onclick={() => shift(-0.5, -0.5)} />

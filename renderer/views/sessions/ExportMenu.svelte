@@ -64,6 +64,13 @@
   {/if}
   {#if open}
     <div class="card panel" role="group" aria-label="Export formats">
+      <div class="option">
+        <Switch
+          label="Leave out names and addresses"
+          checked={anonymous}
+          onchange={(on) => (anonymous = on)}
+        />
+      </div>
       {#each EXPORT_FORMATS as format (format)}
         <button class="quiet format" aria-busy={working === format} onclick={() => run(format)}>
           <span class="grow">
@@ -73,28 +80,25 @@
           {#if working === format}<Spinner />{/if}
         </button>
       {/each}
-      <div class="stack foot">
-        <Switch
-          label="Leave out names and addresses"
-          checked={anonymous}
-          onchange={(on) => (anonymous = on)}
-        />
-        {#if outcome && 'failure' in outcome}
-          <Message>{outcome.failure}</Message>
-        {:else if outcome}
-          <Message level="info">
-            <div class="row">
-              <p class="grow small">Saved as <code>{outcome.file}</code></p>
-              <IconButton
-                icon={FolderOpen}
-                label="Show the folder"
-                onclick={() => engine.send('logs.showFolder', { folder: 'exports' })}
-              />
-            </div>
-          </Message>
-          {#if outcome.note}<p class="small muted">{outcome.note}</p>{/if}
-        {/if}
-      </div>
+      {#if outcome}
+        <div class="stack foot">
+          {#if 'failure' in outcome}
+            <Message>{outcome.failure}</Message>
+          {:else}
+            <Message level="info">
+              <div class="row">
+                <p class="grow small">Saved as <code>{outcome.file}</code></p>
+                <IconButton
+                  icon={FolderOpen}
+                  label="Show the folder"
+                  onclick={() => engine.send('logs.showFolder', { folder: 'exports' })}
+                />
+              </div>
+            </Message>
+            {#if outcome.note}<p class="small muted">{outcome.note}</p>{/if}
+          {/if}
+        </div>
+      {/if}
     </div>
   {/if}
 </div>
@@ -129,10 +133,14 @@
     font-weight: 550;
   }
 
+  .option {
+    margin: 0.5rem 0.75rem;
+    padding-bottom: 0.875rem;
+    border-bottom: 1px solid var(--border);
+  }
+
   .foot {
     gap: 0.75rem;
     margin: 0.5rem 0.75rem;
-    padding-top: 0.875rem;
-    border-top: 1px solid var(--border);
   }
 </style>

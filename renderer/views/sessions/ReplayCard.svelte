@@ -16,7 +16,13 @@
   import Figures from './Figures.svelte';
   import { algorithmName } from './labels';
 
-  const { id, range }: { id: string; range: TimeRange | undefined } = $props();
+  /** Less than this is a close look at one stall, and too little to choose an algorithm by. */
+  const MIN_RANGE_MS = 20_000;
+
+  const { id, zoomed }: { id: string; zoomed: TimeRange | undefined } = $props();
+  const range = $derived(
+    zoomed && zoomed.toMs - zoomed.fromMs >= MIN_RANGE_MS ? zoomed : undefined,
+  );
   let progress = $state<number>();
   let replay = $state.raw<Replay | null>(null);
   let failure = $state('');

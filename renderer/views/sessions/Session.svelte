@@ -102,7 +102,7 @@
       </section>
       <Charts {id} {log} bind:range bind:this={charts} />
       {#if log.hasLatency}<Stalls {log} onshow={showStall} />{/if}
-      <ReplayCard {id} {range} />
+      <ReplayCard {id} zoomed={range} />
     {/if}
   {:else if !failure}
     <p class="card row muted" role="status"><Spinner />Reading the log</p>
