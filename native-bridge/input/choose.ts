@@ -1,4 +1,5 @@
 // This platform's devices. Each throws Unavailable, with the fix, where it cannot work.
+import { onWayland } from '../portal/wayland';
 import { Unavailable } from '../unavailable';
 import type {
   Clipboard,
@@ -9,6 +10,7 @@ import type {
   OnRumble,
   VirtualPad,
 } from './devices';
+import { describePortalInjector, PortalInjector } from './linux/portal-injector';
 import { UinputPad } from './linux/uinput-pad';
 import { MacClipboard } from './mac/clipboard';
 import { watchMacCursor } from './mac/cursor';
@@ -23,17 +25,18 @@ import { X11Injector } from './x11/injector';
 
 const onWindows = process.platform === 'win32';
 const onMac = process.platform === 'darwin';
-const onWayland = (): boolean => process.env.XDG_SESSION_TYPE === 'wayland';
 
 export async function openInjector(): Promise<Injector> {
   if (onWindows) return new WindowsInjector();
   if (onMac) return new MacInjector();
-  return new X11Injector();
+  // Xwayland would take the input, but pass it only to its own windows.
+  return onWayland() ? PortalInjector.open() : new X11Injector();
 }
 
 /** For the doctor, which must not ask anyone for permission. */
 export async function describeInjector(): Promise<string> {
   if (onMac) requireAccessibility(false);
+  if (onWayland()) return describePortalInjector();
   const injector = await openInjector();
   await injector.close();
   return `Injected through ${injector.name}.`;

@@ -12,7 +12,7 @@ const SHIFT_KEYCODE = 50;
 const REBIND_AFTER_MS = 100;
 const CONTROL_KEYSYMS: Record<string, number> = { '\n': 0xff0d, '\t': 0xff09 };
 
-function keysymOf(character: string): number | undefined {
+export function keysymOf(character: string): number | undefined {
   const point = character.codePointAt(0) ?? 0;
   if (/\p{Cc}/u.test(character)) return CONTROL_KEYSYMS[character];
   return point < 0x100 ? point : 0x1000000 + point;

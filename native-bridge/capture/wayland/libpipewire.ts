@@ -1,0 +1,94 @@
+// libpipewire, which the bundled FFmpeg lacks. Structures are laid out for 64 bits.
+import koffi from 'koffi';
+import { copyBytes, declare, lazily, loadLibrary } from '../../foreign';
+
+const CHUNK_CORRUPTED = 1;
+
+export const libpipewire = lazily(() => {
+  const functions = declare(loadLibrary('libpipewire-0.3.so.0', 'pipewire'), {
+    pw_init: 'void (void *, void *)',
+    pw_get_library_version: 'const char *()',
+    pw_loop_new: 'void *(void *)',
+    pw_loop_destroy: 'void (void *)',
+    pw_context_new: 'void *(void *, void *, size_t)',
+    pw_context_connect_fd: 'void *(void *, int, void *, size_t)',
+    pw_context_destroy: 'void (void *)',
+    pw_properties_new_string: 'void *(const char *)',
+    pw_stream_new: 'void *(void *, const char *, void *)',
+    pw_stream_add_listener: 'void (void *, void *, void *, void *)',
+    pw_stream_connect: 'int (void *, int, uint32_t, int, void **, uint32_t)',
+    pw_stream_update_params: 'int (void *, void **, uint32_t)',
+    pw_stream_dequeue_buffer: 'void *(void *)',
+    pw_stream_queue_buffer: 'int (void *, void *)',
+    pw_stream_destroy: 'void (void *)',
+  });
+  functions.pw_init(null, null);
+  return functions;
+});
+
+const prototypes = lazily(() => ({
+  enterOrLeave: koffi.proto('void', ['void *']),
+  iterate: koffi.proto('int', ['void *', 'int']),
+  /** Each with its slot in `pw_stream_events`. */
+  events: {
+    stateChanged: [2, koffi.proto('void', ['void *', 'int', 'int', 'const char *'])],
+    parameterChanged: [5, koffi.proto('void', ['void *', 'uint32_t', 'void *'])],
+    bufferRemoved: [7, koffi.proto('void', ['void *', 'void *'])],
+    process: [8, koffi.proto('void', ['void *'])],
+  } as const,
+}));
+
+const pointerAt = (base: bigint, offset: number): bigint => koffi.decode(base, offset, 'void *');
+
+/** Waits for events and runs their handlers, on this thread. In C these three calls are macros. */
+export function iterate(loop: bigint, timeoutMs: number): void {
+  const control = pointerAt(loop, 16);
+  const [methods, self] = [pointerAt(control, 16), pointerAt(control, 24)];
+  koffi.call(pointerAt(methods, 24), prototypes().enterOrLeave, self);
+  koffi.call(pointerAt(methods, 40), prototypes().iterate, self, timeoutMs);
+  koffi.call(pointerAt(methods, 32), prototypes().enterOrLeave, self);
+}
+
+export interface StreamEvents {
+  stateChanged(data: null, before: number, state: number, error: string | null): void;
+  parameterChanged(data: null, id: number, pod: bigint | null): void;
+  bufferRemoved(data: null, buffer: bigint): void;
+  process(): void;
+}
+
+/** Gives what frees the listener, once the stream is destroyed. */
+export function listen(stream: bigint, handlers: StreamEvents): () => void {
+  const table = new BigUint64Array(16);
+  const hook = new BigUint64Array(8);
+  for (const [name, [slot, type]] of Object.entries(prototypes().events)) {
+    table[slot] = koffi.register(handlers[name as keyof StreamEvents], koffi.pointer(type));
+  }
+  libpipewire().pw_stream_add_listener(stream, hook, table, null);
+  return () => {
+    for (const callback of table) if (callback) koffi.unregister(callback);
+    // PipeWire pointed into it until now, so this also keeps it from being collected.
+    hook.fill(0n);
+  };
+}
+
+export function copyPod(pod: bigint): Buffer {
+  return copyBytes(pod, 8 + koffi.decode(pod, 'uint32_t'));
+}
+
+export interface Plane {
+  address: bigint;
+  sizeBytes: number;
+  strideBytes: number;
+}
+
+/** The pixels of a `pw_buffer`. One that brings only news of the cursor has none. */
+export function planeOf(buffer: bigint): Plane | undefined {
+  const planes = pointerAt(pointerAt(buffer, 0), 16);
+  const address = planes && pointerAt(planes, 24);
+  if (!address) return undefined;
+  const chunk: Uint32Array = koffi.decode(pointerAt(planes, 32), 'uint32_t', 4);
+  const [offset = 0, usedBytes, strideBytes = 0, flags = 0] = chunk;
+  if (!usedBytes || flags & CHUNK_CORRUPTED) return undefined;
+  const sizeBytes = koffi.decode(planes, 20, 'uint32_t') - offset;
+  return { address: address + BigInt(offset), sizeBytes, strideBytes };
+}

@@ -1,0 +1,124 @@
+// One monitor's pictures from PipeWire. Its loop runs only inside our calls, on the video thread.
+import { nowMs } from '../../clock';
+import { Unavailable } from '../../unavailable';
+import type { Picture } from '../capture';
+import type { Grabber } from '../monitor-capture';
+import { PixelCopy, type PixelLayout } from '../pixel-copy';
+import { copyPod, iterate, libpipewire, listen, planeOf } from './libpipewire';
+import { offeredFormat, PARAMETER, readLayout, wantedBuffers } from './pod';
+
+const INPUT = 0;
+const AUTOCONNECT_AND_MAP_BUFFERS = 1 | 4;
+const UNCONNECTED = 0;
+/** Without `dont-reconnect`, a monitor that goes away would be replaced by a camera. */
+const PROPERTIES =
+  'media.type=Video media.category=Capture media.role=Screen node.dont-reconnect=true';
+const FIRST_PICTURE_LIMIT_MS = 10_000;
+const OPENING_STEP_MS = 20;
+
+export class PipeWireGrabber implements Grabber {
+  layout: PixelLayout | undefined;
+  private readonly loop: bigint = libpipewire().pw_loop_new(null);
+  private context: bigint | undefined;
+  private stream: bigint | undefined;
+  private stopListening: (() => void) | undefined;
+  /** Ours until it is copied or a newer one comes. */
+  private newest: bigint | undefined;
+  private failure: string | undefined;
+  private readonly copy = new PixelCopy();
+
+  /** Takes over `socket`. Settles at the first picture, so that its absence is never silent. */
+  static async open(socket: number, node: number, signal?: AbortSignal): Promise<PipeWireGrabber> {
+    const grabber = new PipeWireGrabber();
+    try {
+      grabber.connect(socket, node);
+      const limitMs = nowMs() + FIRST_PICTURE_LIMIT_MS;
+      while (!grabber.waitForChange(OPENING_STEP_MS)) {
+        if (nowMs() > limitMs) throw noPictures('none came within ten seconds');
+        await new Promise(setImmediate);
+        signal?.throwIfAborted();
+      }
+      return grabber;
+    } catch (error) {
+      grabber.close();
+      throw error;
+    }
+  }
+
+  waitForChange(timeoutMs: number): boolean {
+    iterate(this.loop, this.newest ? 0 : Math.ceil(timeoutMs));
+    if (this.failure) throw noPictures(this.failure);
+    return this.newest !== undefined;
+  }
+
+  grab(): Picture | undefined {
+    this.waitForChange(0);
+    const { layout } = this;
+    const plane = this.newest && planeOf(this.newest);
+    try {
+      if (!plane || !layout) return undefined;
+      const rowBytes = layout.width * 4;
+      const strideBytes = plane.strideBytes || rowBytes;
+      if (strideBytes * (layout.height - 1) + rowBytes > plane.sizeBytes) return undefined;
+      return this.copy.take(plane.address, strideBytes, layout);
+    } finally {
+      this.hold(undefined);
+    }
+  }
+
+  close(): void {
+    const api = libpipewire();
+    if (this.stream) api.pw_stream_destroy(this.stream);
+    if (this.context) api.pw_context_destroy(this.context);
+    if (this.loop) api.pw_loop_destroy(this.loop);
+    this.stopListening?.();
+    this.copy.close();
+  }
+
+  private connect(socket: number, node: number): void {
+    const api = libpipewire();
+    this.context = this.loop && api.pw_context_new(this.loop, null, 0);
+    const core = this.context && api.pw_context_connect_fd(this.context, socket, null, 0);
+    const stream =
+      core && api.pw_stream_new(core, 'Tightloop', api.pw_properties_new_string(PROPERTIES));
+    if (!stream) throw noPictures('its library could not be set up');
+    this.stream = stream;
+    this.stopListening = listen(stream, {
+      stateChanged: (_data, _before, state, error) => {
+        if (state <= UNCONNECTED) this.failure ??= error ?? 'the stream ended';
+      },
+      parameterChanged: (_data, id, pod) => {
+        if (id !== PARAMETER.format || !pod) return;
+        this.hold(undefined);
+        this.layout = readLayout(copyPod(pod));
+        if (this.layout) api.pw_stream_update_params(stream, [wantedBuffers()], 1);
+        else this.failure = 'their format is unknown';
+      },
+      bufferRemoved: (_data, buffer) => {
+        if (buffer === this.newest) this.newest = undefined;
+      },
+      process: () => {
+        for (let buffer; (buffer = api.pw_stream_dequeue_buffer(stream));) {
+          if (planeOf(buffer)) this.hold(buffer);
+          else api.pw_stream_queue_buffer(stream, buffer);
+        }
+      },
+    });
+    const flags = AUTOCONNECT_AND_MAP_BUFFERS;
+    if (api.pw_stream_connect(stream, INPUT, node, flags, [offeredFormat()], 1) < 0) {
+      throw noPictures('the stream could not be connected');
+    }
+  }
+
+  private hold(buffer: bigint | undefined): void {
+    if (this.newest) libpipewire().pw_stream_queue_buffer(this.stream, this.newest);
+    this.newest = buffer;
+  }
+}
+
+function noPictures(cause: string): Unavailable {
+  return new Unavailable(
+    `PipeWire gives no pictures of the screen (${cause}).`,
+    'Check that the monitor is on, and that PipeWire and WirePlumber are running.',
+  );
+}

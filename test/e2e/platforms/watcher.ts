@@ -1,0 +1,51 @@
+// A viewer in this process that decodes what it is sent, and plays as a page would.
+import { onTestFinished } from 'vitest';
+import type { InputEvent } from '../../../main/contract/play';
+import { POINTER_SCALE } from '../../../main/contract/play-units';
+import { openDecoder } from '../../../native-bridge/encode/decoder';
+import { until } from '../../programs';
+import { LOOPBACK, startViewer } from '../connection/rig';
+
+export const KEY_A = 0x04;
+
+export async function watch({ port, code }: { port: number; code: string }) {
+  const { engine, connect } = startViewer();
+  const decoder = await openDecoder('h264');
+  const notices: string[] = [];
+  let colour: number[] = [];
+  const page = engine.attach((message) => {
+    if (message.kind !== 'event') return;
+    if (message.name === 'notice') notices.push(message.payload.text);
+    if (message.name !== 'frame') return;
+    const frame = decoder.decode(message.payload.data);
+    // Near the top left corner, away from the pointer; from limited-range BT.709.
+    const [y, u, v] =
+      frame?.data?.map((plane, index) => plane[4 * frame.linesize[index]! + 4]!) ?? [];
+    if (y === undefined || u === undefined || v === undefined) return;
+    const [luma, blue, red] = [1.164 * (y - 16), u - 128, v - 128];
+    colour = [luma + 1.793 * red, luma - 0.213 * blue - 0.533 * red, luma + 2.112 * blue];
+  });
+  onTestFinished(() => {
+    page.detach();
+    decoder.close();
+  });
+  const viewing = await connect(`${LOOPBACK}:${port}`, code);
+  const send = (...events: InputEvent[]) => engine.call('input.send', { events });
+  return {
+    engine,
+    viewing,
+    notices,
+    sees: (wanted: number[]) =>
+      until(`the colour ${wanted}`, () =>
+        wanted.every((level, index) => Math.abs(level - colour[index]!) <= 4),
+      ),
+    /** At shares of the picture's width and height. */
+    click: (x: number, y: number) =>
+      send(
+        { kind: 'moveTo', x: Math.round(x * POINTER_SCALE), y: Math.round(y * POINTER_SCALE) },
+        ...[true, false].map((down) => ({ kind: 'button' as const, button: 0, down })),
+      ),
+    tap: (key: number) =>
+      send(...[true, false].map((down) => ({ kind: 'key' as const, key, down }))),
+  };
+}

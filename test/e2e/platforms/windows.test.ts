@@ -1,0 +1,52 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { describeWith } from '../../needs';
+import { until } from '../../programs';
+import { KEY_A, watch } from './watcher';
+import { startWine, WINE_SETUP_MS, wineNeeds, type Wine } from './wine';
+
+describeWith(wineNeeds, 'the Windows build, under Wine', () => {
+  let wine: Wine;
+  beforeAll(async () => void (wine = await startWine(321, 181)), WINE_SETUP_MS);
+  afterAll(() => wine?.stop());
+
+  it('streams its screen to a Linux viewer, whose click and key arrive', async () => {
+    const target = wine.evaluate(`export { default } from './test/e2e/platforms/target-window';`);
+    target.catch(() => {});
+    const host = wine.tightloop([
+      'host',
+      '--bind',
+      '127.0.0.1',
+      '--port',
+      '0',
+      '--encoder',
+      'x264',
+    ]);
+    const listening = await until('the host', () => {
+      if (host.child.exitCode !== null) throw new Error(host.output());
+      return host.events().find(({ event }) => event === 'listening');
+    });
+    const viewer = await watch(listening);
+    expect(viewer.viewing).toMatchObject({ phase: 'streaming' });
+    await viewer.sees([0xc0, 0x20, 0x20]);
+    expect(viewer.engine.state.monitors?.all).toMatchObject([
+      { name: 'Display 1', x: 0, y: 0, width: 321, height: 181 },
+    ]);
+
+    await viewer.click(0.75, 0.5);
+    await viewer.sees([0x20, 0xc0, 0x20]);
+    await viewer.tap(KEY_A);
+    await viewer.engine.call('input.send', { events: [{ kind: 'text', text: 'é' }] });
+    expect(await target).toEqual({ click: [240, 90], scanCode: 0x1e, character: 'é' });
+  });
+
+  it('runs what a stream under Wine does not reach', async () => {
+    const found = await wine.evaluate(
+      `export { default } from './test/e2e/platforms/windows-parts';`,
+    );
+    // Wine has the interfaces of Desktop Duplication, and answers E_NOTIMPL to the last of them.
+    expect(found.duplication).toMatch(/will not duplicate Display 1 \(0x80004001\).*GDI is used/);
+    expect(found.ddagrab).toBe('takes its options');
+    expect(found.awake).toEqual({ during: '80000003', after: '80000000' });
+    expect(found.clipboard).toBe('naïve\n✓');
+  });
+});
