@@ -75,8 +75,13 @@ export class FrameReader {
   rewind(): void {
     const av = ffmpeg();
     const start = this.stream.startTime === av.AV_NOPTS_VALUE ? 0n : this.stream.startTime;
-    // Raw streams have no timestamps to seek by.
-    if (this.input.seekFrameSync(this.stream.index, start, av.AVSEEK_FLAG_BACKWARD) < 0) {
+    // Broadcast and raw streams have no index, and a seek by time misses their first keyframe.
+    const unindexed =
+      (this.input.iformat?.flags ?? 0) & (av.AVFMT_TS_DISCONT | av.AVFMT_NOTIMESTAMPS);
+    if (
+      unindexed ||
+      this.input.seekFrameSync(this.stream.index, start, av.AVSEEK_FLAG_BACKWARD) < 0
+    ) {
       must(this.input.seekFrameSync(-1, 0n, av.AVSEEK_FLAG_BYTE), 'rewinding');
     }
     this.decoder.flushBuffers();

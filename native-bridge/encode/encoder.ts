@@ -103,7 +103,6 @@ export class Encoder {
     context.framerate = new av.Rational(this.fps, 1);
     context.gopSize = FAMILIES[this.candidate.name].longestGop;
     context.maxBFrames = 0;
-    setOptions(context, { refs: 1 });
     context.setFlags(av.AV_CODEC_FLAG_LOW_DELAY, av.AV_CODEC_FLAG_CLOSED_GOP);
     context.colorRange = sample.colorRange;
     context.colorSpace = sample.colorSpace;

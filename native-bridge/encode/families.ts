@@ -47,8 +47,12 @@ export function ffmpegName({ name, codec }: Pick<Candidate, 'name' | 'codec'>): 
   return isSoftware(name) ? 'libx264' : `${standardOf(codec)}_${name}`;
 }
 
-/** AV1 counts quantizers on another scale, and has no floor here. */
-const floorFor = (codec: VideoCodec): Options => (codec === 'av1' ? {} : { qmin: STILL_QUANTIZER });
+/**
+ * Left out of each family's last variant, since some drivers refuse them: older NVIDIA GPUs take no
+ * limit on reference frames. AV1 counts quantizers on another scale, and gets no floor.
+ */
+const limitsFor = (codec: VideoCodec): Options =>
+  codec === 'av1' ? { refs: 1 } : { refs: 1, qmin: STILL_QUANTIZER };
 
 const x264: Family = {
   platforms: ['linux', 'win32', 'darwin'],
@@ -86,7 +90,7 @@ export const FAMILIES: Record<EncoderName, Family> = {
         ...(profile && { profile }),
       };
       // A quarter-size first pass keeps each frame within its budget.
-      return [{ ...common, ...floorFor(codec), multipass: 'qres' }, common];
+      return [{ ...common, ...limitsFor(codec), multipass: 'qres' }, common];
     },
     longestGop: ENDLESS,
     fix: "It needs an NVIDIA GPU with NVIDIA's own, current driver.",
@@ -107,7 +111,7 @@ export const FAMILIES: Record<EncoderName, Family> = {
       };
       // Some older GPUs refuse the first usage.
       return [
-        { ...common, ...floorFor(codec), usage: 'ultralowlatency' },
+        { ...common, ...limitsFor(codec), usage: 'ultralowlatency' },
         { ...common, usage: 'lowlatency' },
       ];
     },
@@ -129,7 +133,7 @@ export const FAMILIES: Record<EncoderName, Family> = {
         ...(codec === 'h264' && { max_dec_frame_buffering: 1 }),
       };
       return [
-        { ...common, ...floorFor(codec), low_power: 1 },
+        { ...common, ...limitsFor(codec), low_power: 1 },
         { ...common, low_power: 0 },
       ];
     },
@@ -145,8 +149,8 @@ export const FAMILIES: Record<EncoderName, Family> = {
       const common = { async_depth: 1, idr_interval: ENDLESS, ...(codec !== 'av1' && { sei: 0 }) };
       // Only Intel has the low-power encoder, and it tracks a rate best with VBR; AMD does with CBR.
       return [
-        { ...common, ...floorFor(codec), rc_mode: 'VBR', low_power: 1 },
-        { ...common, ...floorFor(codec), rc_mode: 'CBR' },
+        { ...common, ...limitsFor(codec), rc_mode: 'VBR', low_power: 1 },
+        { ...common, ...limitsFor(codec), rc_mode: 'CBR' },
         { ...common, rc_mode: 'VBR' },
       ];
     },
@@ -157,7 +161,7 @@ export const FAMILIES: Record<EncoderName, Family> = {
     platforms: ['darwin'],
     codecs: ['h264', 'hevc'],
     variants: (codec): Options[] => [
-      { realtime: 1, prio_speed: 1, allow_sw: 0, ...floorFor(codec) },
+      { realtime: 1, prio_speed: 1, allow_sw: 0, ...limitsFor(codec) },
       { realtime: 1, allow_sw: 0 },
     ],
     longestGop: ENDLESS,
