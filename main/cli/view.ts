@@ -61,10 +61,11 @@ export function registerViewers(program: Command): void {
 
   const demo = addCommand(program, 'demo', 'both ends on this PC, over an emulated link')
     .option('--link <link>', `a trace file, or one of ${[...PRESETS.keys()].join(', ')}`)
+    .option('--source <file>', 'a video file, in place of the generated scene')
     .option('--encoder <name>', 'one that `tightloop doctor` lists');
-  addViewFlags(demo).action(async (flags: ViewFlags & { link?: string }) => {
+  addViewFlags(demo).action(async (flags: ViewFlags & { link?: string; source?: string }) => {
     // So that a mistyped link is refused before any window opens.
     await loadRoute(flags.link);
-    await view(flags, { kind: 'demo', link: flags.link });
+    await view(flags, { kind: 'demo', link: flags.link, source: flags.source });
   });
 }

@@ -75,8 +75,11 @@ export type Player = z.infer<typeof playerSchema>;
 const frameAt = z.object({ id: z.int().min(0), atMs: z.number() });
 
 export const streamCommands = {
-  /** A preset's name or a trace file; with neither, the default preset. */
-  'demo.start': z.object({ link: z.string().max(4096).optional() }),
+  /** `link` is a preset's name or a trace file. A video file may stand in for the scene. */
+  'demo.start': z.object({
+    link: z.string().max(4096).optional(),
+    source: z.string().max(4096).optional(),
+  }),
   'demo.setLink': demoLinkSchema,
   /** The player can take frames, or has lost its decoder: it gets a keyframe next. */
   'player.ready': playerSchema,

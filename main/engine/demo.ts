@@ -11,6 +11,7 @@ import { WIRE_OVERHEAD_BYTES } from '../transport/wire';
 import type { Viewer } from './connection/viewing';
 import type { EngineContext, Feature } from './context';
 import { startHostSession } from './host-session';
+import { checkSource } from './video/open-pipeline';
 
 /** Packets that reach `end` pass through `link` first. */
 function behind(link: Link<Uint8Array>, end: PeerLink): PeerLink {
@@ -43,14 +44,17 @@ export function startDemo(context: EngineContext, viewer: Viewer): Feature {
   let links: Record<'down' | 'up', Link<Uint8Array>> | undefined;
   let closed = false;
 
-  context.handle('demo.start', async ({ link }) => {
+  context.handle('demo.start', async ({ link, source = 'demo' }) => {
+    if (source === 'screen')
+      throw new UsageError('The demo cannot show the screen that it is on. Give a video file.');
+    await checkSource(source);
     const route = await loadRoute(link);
     const [hostEnd, viewerEnd] = await openLocalLinks();
     if (closed) return hostEnd.end({ cause: 'left', message: 'Tightloop is closing.' });
     const down = new Link<Uint8Array>(route.down, Math.random, nowMs());
     const up = new Link<Uint8Array>(route.up, Math.random, nowMs());
     const viewing = viewer.viewLocal('Demo', behind(down, viewerEnd));
-    const hosting = startHostSession(context, behind(up, hostEnd), { source: 'demo', demo: true });
+    const hosting = startHostSession(context, behind(up, hostEnd), { source, demo: true });
     links = { down, up };
     context.publish({ demoLink: slidersOf(route) });
     viewing.events.once('end', (how) => {

@@ -129,7 +129,10 @@ export function createEngine({ dataDir, overrides = {} }: EngineOptions): Engine
       return {
         receive: (raw) => void serve(raw, send),
         detach() {
-          if (pages.delete(send) && pages.size === 0) void run('player.idle', {});
+          if (!pages.delete(send) || pages.size > 0) return;
+          // A page that is gone cannot say these itself.
+          void run('player.idle', {});
+          void run('hosts.watch', { on: false });
         },
       };
     },

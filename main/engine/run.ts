@@ -6,7 +6,8 @@ import { DEFAULT_ALGORITHM } from '../contract/stream';
 import type { Engine } from './engine';
 
 export type RunPlan = { durationSeconds?: number } & (
-  { kind: 'connect'; address: string; code?: string } | { kind: 'demo'; link?: string }
+  | { kind: 'connect'; address: string; code?: string }
+  | { kind: 'demo'; link?: string; source?: string }
 );
 
 /** Takes an event for `--json`, and the same for people. */

@@ -17,7 +17,6 @@ const INITIAL_WINDOW_BYTES = 10 * PACKET_BYTES;
 const MAX_DELTA = 0.5;
 /** The rate at which the queue aimed at is the one asked for; it is shorter above and longer below. */
 const REFERENCE_BPS = 20e6;
-const MAX_JITTER_MS = 15;
 const ROUNDS_BEFORE_SPEEDING_UP = 3;
 /** The most that the window changes in one RTT outside slow start, as a share of itself. */
 const MAX_CHANGE_PER_ROUND = 0.2;
@@ -98,7 +97,7 @@ export class CopaWindow implements CongestionWindow {
     const standingMs = this.rtts.since(nowMs - roundMs / 2);
     const bytesPerMs = this.bytes / (standingMs + FEEDBACK_ALLOWANCE_MS);
     if (this.options.queueMs > 0) this.jitter.add(acked, bytesPerMs, nowMs);
-    const emptyRttMs = this.base.ms + Math.min(this.jitter.ms, MAX_JITTER_MS);
+    const emptyRttMs = this.base.ms + this.jitter.ms;
     this.queueingMs = Math.max(0, standingMs - emptyRttMs);
     // The square root keeps a faster flow aiming at a shorter queue, which is what shares a link.
     const wantedMs = this.options.queueMs * Math.sqrt(REFERENCE_BPS / (bytesPerMs * 8000));

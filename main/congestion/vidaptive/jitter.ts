@@ -3,6 +3,7 @@ import type { AckedPacket } from '../controller';
 
 const PERIOD_MS = 40;
 const PERIODS = 15;
+const MAX_JITTER_MS = 15;
 
 /**
  * How far the RTT usually jumps from one packet to the next. Our own queue grows by at most one
@@ -28,6 +29,6 @@ export class Jitter {
     this.periodEndMs = nowMs + PERIOD_MS;
     if (this.jumpsMs.push(this.largestMs) > PERIODS) this.jumpsMs.shift();
     this.largestMs = 0;
-    this.ms = percentile(this.jumpsMs, 0.5);
+    this.ms = Math.min(percentile(this.jumpsMs, 0.5), MAX_JITTER_MS);
   }
 }

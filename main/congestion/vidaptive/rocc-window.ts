@@ -1,12 +1,18 @@
 // RoCC: the window is what was acknowledged over the last (1 + γ) · RTTmin, plus two packets.
 import { PACKET_BYTES, type ControllerContext, type Feedback } from '../controller';
+import { Jitter } from './jitter';
 import { boundWindow, FEEDBACK_ALLOWANCE_MS, windowFor, type CongestionWindow } from './window';
 
 const EXTRA_BYTES = 2 * PACKET_BYTES;
+/** On a longer path the queue stops growing with the RTT. */
+const MAX_QUEUED_ROUND_MS = 60;
+/** Both ends of the span are blurred by jitter. */
+const JITTER_GAIN = 2;
 
 export class RoccWindow implements CongestionWindow {
   bytes: number;
   private readonly history: { atMs: number; bytes: number }[] = [];
+  private readonly jitter = new Jitter();
   private historyBytes = 0;
   private starvedMs: number;
 
@@ -24,10 +30,16 @@ export class RoccWindow implements CongestionWindow {
   }
 
   private get spanMs(): number {
-    return (1 + this.queueShare) * (this.context.path.minRttMs + FEEDBACK_ALLOWANCE_MS);
+    const roundMs = this.context.path.minRttMs + FEEDBACK_ALLOWANCE_MS;
+    return (
+      roundMs +
+      this.queueShare * Math.min(roundMs, MAX_QUEUED_ROUND_MS) +
+      JITTER_GAIN * this.jitter.ms
+    );
   }
 
   onFeedback({ acked }: Feedback, starved: boolean, nowMs: number): void {
+    this.jitter.add(acked, this.bytes / (this.rttMs + FEEDBACK_ALLOWANCE_MS), nowMs);
     const { history, spanMs } = this;
     const bytes = acked.reduce((sum, packet) => sum + packet.sizeBytes, 0);
     history.push({ atMs: nowMs, bytes });
@@ -43,6 +55,6 @@ export class RoccWindow implements CongestionWindow {
   }
 
   inspect(): Record<string, number | string> {
-    return {};
+    return { jitterMs: this.jitter.ms };
   }
 }
