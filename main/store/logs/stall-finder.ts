@@ -18,6 +18,8 @@ const USUAL_WEIGHT = 0.02;
 /** Samples and requests count toward a stall that they are this near to. */
 const NEAR_MS = 300;
 const KEPT_CLUES = 200;
+/** More than a correction of the clock offset moves two frames apart. */
+const RESEND_MARGIN_MS = 5;
 
 interface Run {
   fromMs: number;
@@ -31,12 +33,29 @@ interface Run {
   /** Waited on account of frames that never arrived whole. */
   missingMs: number;
   lostPackets: number;
+  /** Of the last frame that has stages. */
+  last?: { sentMs: number; pacerMs: number };
 }
 
 interface Clue {
   timeMs: number;
   queueMs?: number;
   request?: string;
+}
+
+function sentMsOf({ timeMs, stagesMs }: FrameLine): number {
+  return timeMs + (stagesMs?.capture ?? NaN) + (stagesMs?.encode ?? NaN) + (stagesMs?.pacer ?? NaN);
+}
+
+/**
+ * A frame whose tail was resent shows no gap to the viewer, only a long time in the pacer. But the
+ * pacer keeps order, so a frame that left after the next one must have been resent.
+ */
+function noteResend(run: Run, next: FrameLine): void {
+  if (!run.last || !(run.last.sentMs > sentMsOf(next) + RESEND_MARGIN_MS)) return;
+  run.lostPackets++;
+  run.networkMs += run.last.pacerMs;
+  run.last = undefined;
 }
 
 export class StallFinder {
@@ -71,6 +90,7 @@ export class StallFinder {
   private addFrame(frame: FrameLine): Stall | undefined {
     const { timeMs, latencyMs, stagesMs } = frame;
     if (latencyMs === undefined) return undefined;
+    if (this.run) noteResend(this.run, frame);
     if (latencyMs <= STALL_MS) {
       if (stagesMs) this.learn(frame);
       return this.finish();
@@ -79,7 +99,7 @@ export class StallFinder {
     run.frames++;
     run.toMs = Math.max(run.toMs, timeMs + latencyMs);
     run.worstMs = Math.max(run.worstMs, latencyMs);
-    if (frame.fate === 'lost' && !stagesMs) run.missingMs += latencyMs;
+    if (frame.fate === 'lost' && stagesMs?.network === undefined) run.missingMs += latencyMs;
     this.charge(run, frame);
     return undefined;
   }
@@ -102,11 +122,13 @@ export class StallFinder {
     return run;
   }
 
-  private charge(run: Run, { stagesMs, lostPackets = 0 }: FrameLine): void {
+  private charge(run: Run, frame: FrameLine): void {
+    const { stagesMs, lostPackets = 0 } = frame;
     run.lostPackets += lostPackets;
     for (const stage of STAGES) {
       const excessMs = Math.max(0, (stagesMs?.[stage] ?? 0) - this.usualMs[stage]);
       run.excessMs[CAUSE_OF_STAGE[stage]] += excessMs;
+      if (stage === 'pacer' && stagesMs) run.last = { sentMs: sentMsOf(frame), pacerMs: excessMs };
       if (stage !== 'network') continue;
       run.networkMs += excessMs;
       run.worstNetworkMs = Math.max(run.worstNetworkMs, excessMs);

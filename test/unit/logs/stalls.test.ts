@@ -39,7 +39,9 @@ describe('a stall', () => {
     ['encoder', 'a slow encoder', clear, { ...steady, encoder: { encodeMs: 110 } }],
     ['decoder', 'a slow decoder', clear, { ...steady, decoder: { decodeMs: 25 } }],
   ])('is put down to %s after %s', async (cause, _, link, flow) => {
-    const { stalls } = await analyse(logText(simulatedFlow(link, 5, flow)));
+    const { stalls } = await analyse(
+      logText(simulatedFlow(link, 4, { maxVideoBps: 12e6, ...flow })),
+    );
     expect(stalls.length).toBeGreaterThan(0);
     expect(new Set(stalls.map((stall) => stall.cause))).toEqual(new Set([cause]));
   });
