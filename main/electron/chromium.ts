@@ -1,6 +1,7 @@
 // How Chromium is set up, and what the page is allowed.
 import { app, Menu, protocol, session, type Session, type WebPreferences } from 'electron';
 import { existsSync } from 'node:fs';
+import path from 'node:path';
 import { readPageFile } from '../cli/page-files';
 
 const SCHEME = 'tightloop';
@@ -17,7 +18,9 @@ const PERMISSIONS = new Set([
 ]);
 
 /** Must run before the app is ready. */
-export function prepareChromium(): void {
+export function prepareChromium(dataDir: string): void {
+  app.setName('Tightloop');
+  app.setPath('userData', path.resolve(dataDir, 'electron'));
   protocol.registerSchemesAsPrivileged([
     { scheme: SCHEME, privileges: { standard: true, secure: true } },
   ]);

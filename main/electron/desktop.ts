@@ -1,6 +1,5 @@
 // The desktop app: one engine, its window, and what shows outside the window.
 import { app, nativeTheme, powerSaveBlocker, type BrowserWindow } from 'electron';
-import path from 'node:path';
 import type { DesktopLaunch, Report } from '../cli/launch';
 import type { ShellState } from './channels';
 import { followLoginSetting, openedAtLogin } from './login-item';
@@ -11,8 +10,6 @@ import { keepViewerSign } from './viewer-sign';
 
 /** Resolves when the user quits or the launch's run is over. */
 export async function runDesktop(launch: DesktopLaunch, report: Report): Promise<void> {
-  app.setName('Tightloop');
-  app.setPath('userData', path.resolve(launch.dataDir, 'electron'));
   if (!launch.run && !app.requestSingleInstanceLock()) {
     return report(
       { event: 'running' },

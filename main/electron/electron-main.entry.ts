@@ -1,19 +1,29 @@
-// Electron starts here: as a child of the `tightloop` command, or as the packaged app, which is
-// that command itself.
+// Electron starts here when the `tightloop` command opens a window, and reports back to it.
 import { app } from 'electron';
 import { STARTED_BY_COMMAND, type DesktopLaunch, type DesktopMessage } from '../cli/launch';
 import { messageOf, UsageError } from '../contract/errors';
+import { defaultDataDir } from '../store/data-dir';
 import { prepareChromium } from './chromium';
 import { runDesktop } from './desktop';
-import { dismissHelpers } from './utility-helper';
+import { exitAfterHelpers } from './utility-helper';
 
-async function runForCommand(launch: DesktopLaunch): Promise<number> {
-  const tell = (message: DesktopMessage): Promise<unknown> =>
-    new Promise((resolve) => process.send?.(message, undefined, undefined, resolve));
+function tell(message: DesktopMessage): Promise<unknown> {
+  return new Promise((resolve) => {
+    if (process.send) process.send(message, undefined, undefined, resolve);
+    else resolve(message.kind === 'failed' && console.error(message.message));
+  });
+}
+
+/** `electron .` gets the plain app. */
+function readLaunch(): DesktopLaunch {
+  const given = process.env[STARTED_BY_COMMAND];
+  if (given) return JSON.parse(given);
+  const command = [process.execPath, app.getAppPath()];
+  return { window: 'electron', dataDir: defaultDataDir(), overrides: {}, fullscreen: false, command };
+}
+
+async function run(launch: DesktopLaunch): Promise<number> {
   let told: Promise<unknown> | undefined;
-  process.on('message', () => app.quit());
-  process.on('disconnect', () => app.quit());
-  void app.whenReady().then(() => tell({ kind: 'started' }));
   try {
     await runDesktop(launch, (event, text) => (told = tell({ kind: 'report', event, text })));
     await told;
@@ -24,17 +34,9 @@ async function runForCommand(launch: DesktopLaunch): Promise<number> {
   }
 }
 
-async function runPackaged(): Promise<number> {
-  const { useDesktop } = await import('../cli/shell');
-  const { runProgram } = await import('../cli/program');
-  const command = [process.env.APPIMAGE ?? process.execPath];
-  useDesktop((launch, report) => runDesktop({ ...launch, command }, report));
-  return runProgram(process.argv.slice(1));
-}
-
-prepareChromium();
-const launch = process.env[STARTED_BY_COMMAND];
-void (launch ? runForCommand(JSON.parse(launch)) : runPackaged()).then(async (status) => {
-  await dismissHelpers();
-  app.exit(status);
-});
+const launch = readLaunch();
+prepareChromium(launch.dataDir);
+process.on('message', () => app.quit());
+process.on('disconnect', () => app.quit());
+void app.whenReady().then(() => tell({ kind: 'started' }));
+void run(launch).then(exitAfterHelpers);

@@ -1,6 +1,6 @@
 // Helper processes as utility processes. Only Electron's main process can start one, so the engine
 // asks for it over a port.
-import { utilityProcess, type MessagePortMain } from 'electron';
+import { app, utilityProcess, type MessagePortMain } from 'electron';
 import { PARENT_GONE, type Helper, type HelperOptions } from '../../native-bridge/helper-process';
 import type { FromHelper, ToHelper } from './channels';
 
@@ -67,6 +67,7 @@ async function dismiss(helper: Helper<unknown>): Promise<void> {
 }
 
 /** Utility processes die with the app, so they get their notice before it exits. */
-export async function dismissHelpers(): Promise<void> {
+export async function exitAfterHelpers(status: number): Promise<void> {
   await Promise.all([...running.keys()].map(dismiss));
+  app.exit(status);
 }

@@ -1,0 +1,34 @@
+// The packaged app, which is the `tightloop` command as well as its window.
+import { app } from 'electron';
+import { parseArgs } from 'node:util';
+import { useHelperLauncher } from '../../native-bridge/helper-process';
+import { hasDisplay } from '../cli/electron-child';
+import { runProgram } from '../cli/program';
+import { useDesktop } from '../cli/shell';
+import { defaultDataDir } from '../store/data-dir';
+import { prepareChromium } from './chromium';
+import { runDesktop } from './desktop';
+import { exitAfterHelpers, startUtilityHelper } from './utility-helper';
+
+/** Chromium reads these from the same command line. */
+const CHROMIUM_SWITCH = /^(--(no-sandbox|(enable|disable|ozone|remote-debugging|use|force|ignore)-)|-psn_)/;
+
+async function run(words: string[]): Promise<number> {
+  const options = { 'data-dir': { type: 'string' } } as const;
+  const dataDir = parseArgs({ args: words, options, strict: false }).values['data-dir'];
+  prepareChromium(typeof dataDir === 'string' ? dataDir : defaultDataDir());
+  if (!hasDisplay()) app.commandLine.appendSwitch('ozone-platform', 'headless');
+  // Chromium takes the signals for itself, and turns them into a request to quit.
+  app.on('before-quit', (event) => {
+    event.preventDefault();
+    process.emit('SIGTERM');
+  });
+  await app.whenReady();
+
+  const command = [process.env.APPIMAGE ?? process.execPath];
+  useDesktop((launch, report) => runDesktop({ ...launch, command }, report));
+  useHelperLauncher(startUtilityHelper);
+  return runProgram(words);
+}
+
+void run(process.argv.slice(1).filter((word) => !CHROMIUM_SWITCH.test(word))).then(exitAfterHelpers);

@@ -1,0 +1,14 @@
+import { Arch } from 'electron-builder';
+import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { thirdPartyLicences } from './licences.js';
+
+export default function afterPack({ appOutDir, arch, electronPlatformName, packager }) {
+  const resources = packager.getResourcesDir(appOutDir);
+  const target = `${electronPlatformName}-${Arch[arch]}`;
+  if (!existsSync(path.join(resources, `app.asar.unpacked/node_modules/@koromix/koffi-${target}`))) {
+    throw new Error(`The native packages for ${target} are not installed. Build it on such a system.`);
+  }
+  copyFileSync(path.join(packager.projectDir, 'LICENSE'), path.join(resources, 'LICENSE.txt'));
+  writeFileSync(path.join(resources, 'THIRD-PARTY-LICENSES.txt'), thirdPartyLicences(packager.projectDir));
+}
