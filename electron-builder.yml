@@ -66,6 +66,6 @@ linux:
   maintainer: Tightloop contributors
   synopsis: Low-latency remote play
 deb:
-  recommends: [libpulse0, libxfixes3, libxcb-damage0, libxcb-randr0, libxcb-shm0]
+  recommends: [libpulse0, libxfixes3]
   fpm:
     - packaging/60-tightloop-uinput.rules=/usr/lib/udev/rules.d/60-tightloop-uinput.rules

@@ -1,5 +1,5 @@
 import { Arch } from 'electron-builder';
-import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { thirdPartyLicences } from './licences.js';
 
@@ -9,6 +9,8 @@ export default function afterPack({ appOutDir, arch, electronPlatformName, packa
   if (!existsSync(path.join(resources, `app.asar.unpacked/node_modules/@koromix/koffi-${target}`))) {
     throw new Error(`The native packages for ${target} are not installed. Build it on such a system.`);
   }
+  // A runtime given with `electronDist` brings its own sample app along.
+  rmSync(path.join(resources, 'default_app.asar'), { force: true });
   copyFileSync(path.join(packager.projectDir, 'LICENSE'), path.join(resources, 'LICENSE.txt'));
   writeFileSync(path.join(resources, 'THIRD-PARTY-LICENSES.txt'), thirdPartyLicences(packager.projectDir));
 }

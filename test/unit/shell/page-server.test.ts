@@ -1,0 +1,82 @@
+import { decode, encode } from '@msgpack/msgpack';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { afterEach, beforeEach, expect, it } from 'vitest';
+import { WebSocket } from 'ws';
+import { startPageServer, type PageServer } from '../../../main/cli/page-server';
+import { REPLACED_CLOSE_CODE } from '../../../main/contract/page-link';
+import { until } from '../../programs';
+
+let server: PageServer, url: URL, attached: number, received: unknown[];
+
+beforeEach(async () => {
+  attached = 0;
+  received = [];
+  server = await startPageServer((send) => {
+    attached++;
+    send({ kind: 'state', changes: { stats: null } });
+    return { receive: (raw) => received.push(raw), detach: () => attached-- };
+  });
+  url = new URL(server.url);
+});
+afterEach(() => server.close());
+
+async function get(path: string, headers = {}) {
+  const [response] = await once(request({ host: url.hostname, port: url.port, path, headers }).end(), 'response');
+  return response.resume();
+}
+const dial = (query = url.search, headers = {}) => new WebSocket(`ws://${url.host}/engine${query}`, { headers });
+
+it('serves the page on loopback, under a policy that allows no inline script or other site', async () => {
+  expect(url.hostname).toBe('127.0.0.1');
+  const { statusCode, headers } = await get(`/${url.search}`);
+  expect(statusCode).toBe(200);
+  expect(headers['content-security-policy']).toContain("default-src 'none'; script-src 'self';");
+  expect(headers['content-security-policy']).not.toMatch(/unsafe|\*/);
+});
+
+it.each([
+  ['no token', () => ['', {}]],
+  ['a wrong token', () => [`?token=${'x'.repeat(32)}`, {}]],
+  ['a token cut short', () => [url.search.slice(0, -1), {}]],
+  ['a token of as many letters but more bytes', () => [`?token=${'%C3%A9'.repeat(32)}`, {}]],
+  ['a foreign Origin', () => [url.search, { origin: 'http://other.example' }]],
+  ['the Origin of another local port', () => [url.search, { origin: 'http://127.0.0.1:1' }]],
+  ['a null Origin', () => [url.search, { origin: 'null' }]],
+  ['a foreign Host', () => [url.search, { host: `other.example:${url.port}` }]],
+] as [string, () => [string, object]][])('refuses the page and the engine with %s', async (_, make) => {
+  const [query, headers] = make();
+  expect((await get(`/${query}`, headers)).statusCode).toBe(403);
+  const [error] = await once(dial(query, headers), 'error');
+  expect(error.message).toContain('403');
+  expect(attached).toBe(0);
+});
+
+it.each(['/assets/../../tightloop.cjs', '/assets/..%2findex.html', '/assets/../index.html', '/assets/'])('has nothing at %s', async (path) => {
+  expect((await get(path)).statusCode).toBe(404);
+});
+
+it('relays messages both ways, and lets the newest tab take over', async () => {
+  const first = dial(url.search, { origin: url.origin });
+  expect(decode((await once(first, 'message'))[0])).toEqual({ kind: 'state', changes: { stats: null } });
+  first.send(encode({ name: 'clock.read', input: {} }));
+  await until('the message', () => received.length > 0);
+  expect(received).toEqual([{ name: 'clock.read', input: {} }]);
+
+  dial();
+  expect((await once(first, 'close'))[0]).toBe(REPLACED_CLOSE_CODE);
+  expect(attached).toBe(1);
+});
+
+it.each([
+  ['garbage', Buffer.from([0xc1])],
+  ['an array that claims four billion items', Buffer.from([0xdd, 0xff, 0xff, 0xff, 0xff])],
+  ['over 2 MiB', encode('x'.repeat(2 ** 21))],
+])('drops a page that sends %s, and goes on serving', async (_, bytes) => {
+  const socket = dial().on('error', () => undefined);
+  await once(socket, 'open');
+  socket.send(bytes);
+  await until('the page to be dropped', () => attached === 0);
+  expect(received).toEqual([]);
+  expect((await get(`/${url.search}`)).statusCode).toBe(200);
+});
