@@ -25,6 +25,8 @@ export async function openOpusEncoder(): Promise<OpusEncoder> {
     application: 'lowdelay',
     frame_duration: SOUND_FRAME_MS,
     vbr: 'constrained',
+    // The default, 10, spends processor time that the picture needs.
+    compression_level: 5,
   });
   must(context.open2Sync(codec), 'Opening the Opus encoder');
 

@@ -13,7 +13,7 @@ const STREAM_READY = 2;
 const STREAM_ADJUST_LATENCY = 0x2000;
 const SAMPLE_FLOAT32LE = 5;
 const BYTES_PER_MS = (SOUND_RATE / 1000) * 8;
-const FRAGMENT_MS = 5;
+const FRAGMENT_MS = 10;
 /** If this thread is held up for longer, the server drops sound and does not let it run late. */
 const BUFFER_MS = 200;
 const WAIT_MICROSECONDS = 100_000;

@@ -114,7 +114,8 @@ export function attachPlay(
     if (!fullscreen) return systemKeys?.unlock();
     // Where it is refused, the system's own shortcuts simply stay with the viewer.
     systemKeys?.lock().catch(() => {});
-    hint.flash(`All keys now go to the other PC. ${hotkeyLabel('fullscreen')} leaves full screen.`);
+    const warning = view?.offer?.keyboardMouse === false ? '' : 'All keys now go to the other PC. ';
+    hint.flash(`${warning}${hotkeyLabel('fullscreen')} leaves full screen.`);
   }
 
   const refresh = setInterval(() => {
