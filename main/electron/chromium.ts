@@ -13,7 +13,6 @@ const PERMISSIONS = new Set([
   'fullscreen',
   'pointerLock',
   'keyboardLock',
-  'clipboard-read',
   'clipboard-sanitized-write',
 ]);
 

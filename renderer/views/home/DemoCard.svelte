@@ -1,9 +1,22 @@
 <script lang="ts">
   import Play from '@lucide/svelte/icons/play';
+  import { messageOf } from '../../../main/contract/errors';
+  import Message from '../../controls/Message.svelte';
+  import Spinner from '../../controls/Spinner.svelte';
   import { engine } from '../../engine.svelte';
 
   const RATE =
     'M0 92C14 90 20 42 40 38S70 41 88 37 108 38 116 39C122 42 121 88 130 87S150 82 166 84 188 83 196 82C206 78 206 52 222 51S250 53 264 50 290 51 300 50';
+
+  let starting = $state(false);
+  let failure = $state('');
+
+  async function start(): Promise<void> {
+    if (starting) return;
+    starting = true;
+    failure = await engine.call('demo.start', {}).then(() => '', messageOf);
+    starting = false;
+  }
 </script>
 
 <section class="card">
@@ -12,7 +25,8 @@
     <p class="muted">
       Stream a game scene to yourself. Drag the link's rate, delay and loss, and watch the latency.
     </p>
-    <button onclick={() => engine.send('demo.start', {})}><Play />Try it on this PC</button>
+    <button onclick={start}>{#if starting}<Spinner />{:else}<Play />{/if}Try it on this PC</button>
+{#if failure}<Message>{failure}</Message>{/if}
   </div>
   <!-- An illustration of a bitrate that follows its link, not a measurement. -->
   <svg viewBox="0 0 300 120" preserveAspectRatio="none" aria-hidden="true">
@@ -35,11 +49,14 @@
   }
 
   .words {
+    display: grid;
+    justify-items: start;
+    gap: 0.25rem;
     padding: 1.5rem;
   }
 
   p {
-    margin: 0.25rem 0 1rem;
+    margin-bottom: 0.75rem;
   }
 
   svg {
