@@ -64,7 +64,7 @@ const x264: Family = {
       'forced-idr': 1,
       crf: MOVING_QUANTIZER,
       // On top of the preset: qcomp=1 makes crf a plain quantizer, which the buffer limit raises.
-      // The deblocking filter and half-pixel motion are worth as much as twice the bitrate.
+      // The deblocking filter and half-pixel motion add 1.4 to 3.2 dB at the same bitrate.
       'x264-params': 'keyint=infinite:scenecut=0:qcomp=1:deblock=0,0:subme=1',
     },
   ],

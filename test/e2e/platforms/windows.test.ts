@@ -39,6 +39,16 @@ describeWith(wineNeeds, 'the Windows build, under Wine', () => {
     expect(await target).toEqual({ click: [240, 90], scanCode: 0x1e, character: 'é' });
   });
 
+  it('takes every encoder and filter option', async () => {
+    const { checked, problems } = await wine.evaluate(
+      `export { checkOptions as default } from './test/e2e/video/option-check';`,
+    );
+    expect(problems).toEqual([]);
+    expect(checked).toEqual(
+      expect.arrayContaining(['av1_nvenc', 'hevc_amf', 'h264_qsv', 'scale_d3d11', 'vpp_qsv']),
+    );
+  });
+
   it('runs what a stream under Wine does not reach', async () => {
     const found = await wine.evaluate(
       `export { default } from './test/e2e/platforms/windows-parts';`,
