@@ -26,6 +26,7 @@ const parameters = {
   probe: { label: 'Probing gain', default: 1.25, min: 1.05, max: 1.5, step: 0.05 },
   drain: { label: 'Draining gain', default: 0.75, min: 0.5, max: 0.9, step: 0.05 },
   cruise: { label: 'Steady iterations', default: 6, min: 1, max: 30, step: 1 },
+  guards: { label: 'Also react to queue and loss', default: 1, min: 0, max: 1, step: 1 },
 };
 type Parameter = keyof typeof parameters;
 
@@ -121,11 +122,13 @@ class Bbr implements Controller {
 
   private congested(period: Period): boolean {
     const { sentBps, receivedBps, leastLatencyMs } = period;
+    const overPipe = exceedsPipe(sentBps, receivedBps, this.propagationMs);
+    if (!this.context.parameters.guards) return overPipe;
     if (period.overflowing) return true;
     const clearing = receivedBps * this.context.parameters.drain > sentBps;
     if (this.propagationMs > leastLatencyMs + STANDING_QUEUE_MS && !clearing) return true;
     const delayed = period.lastLatencyMs > leastLatencyMs + NOISE_MS;
-    return !period.thin && delayed && exceedsPipe(sentBps, receivedBps, this.propagationMs);
+    return !period.thin && delayed && overPipe;
   }
 
   private apply(gain: number, nowMs: number): void {

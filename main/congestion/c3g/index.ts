@@ -121,18 +121,22 @@ class C3g implements Controller {
     const { detector, drain } = this;
     if (drain && period.fromMs < drain.endMs) {
       // What was sent before the drain is still arriving, and measures the new capacity better
-      // than the period in which it fell. What was sent during the drain measures nothing.
+      // than the period in which it fell. Without a backlog, µ is only the least it can be.
       const backlogged = period.lastRttMs > this.context.path.minRttMs + BACKLOG_MS;
       if (backlogged && period.fromMs < drain.startMs) this.plan(period, drain, nowMs);
+      else this.targetBps = Math.max(this.targetBps, this.resumeBps(period, drain));
       return;
+    }
+    // A drain that found the link as fast as before was for a pause, such as a Wi-Fi scan.
+    if (drain && this.targetBps < drain.ceilingBps) {
+      this.explorer.restart();
+      this.starting = false;
     }
     this.drain = undefined;
     detector.add(period);
     if (this.drainNeeded(period, nowMs)) {
       this.plan(period, { startMs: nowMs, ceilingBps: this.targetBps }, nowMs);
       detector.reset();
-      this.starting = false;
-      this.explorer.restart();
       this.lateSinceMs = Infinity;
     } else if (!period.thin) {
       const ratio = Math.min(period.sentBps / period.targetBps, SENT_RATIO.max);
@@ -162,9 +166,8 @@ class C3g implements Controller {
 
   private plan(period: Period, from: Pick<Drain, 'startMs' | 'ceilingBps'>, nowMs: number): void {
     const { limits, parameters, path } = this.context;
-    // A backlog that leaves in a burst overstates the link.
-    const mostBps = (from.ceilingBps * this.sentRatio * 100) / parameters.resume;
-    const receivedBps = Math.min(period.receivedBps, mostBps);
+    this.targetBps = this.resumeBps(period, from);
+    const receivedBps = (this.targetBps * this.sentRatio * 100) / parameters.resume;
     // More has been sent since the period ended, and that is queued as well.
     const unreportedBytes = path.inFlightBytes - (receivedBps * path.minRttMs) / 8000;
     const queuedBytes = Math.max(this.detector.queuedBytes, unreportedBytes) + path.queuedBytes;
@@ -179,6 +182,11 @@ class C3g implements Controller {
       receivedBps,
       targetBps: rateBps / this.sentRatio,
     };
-    this.targetBps = (receivedBps * parameters.resume) / 100 / this.sentRatio; // λOOP
+  }
+
+  /** The target for λOOP. A backlog that leaves in a burst overstates the link, hence the ceiling. */
+  private resumeBps({ receivedBps }: Period, { ceilingBps }: Pick<Drain, 'ceilingBps'>): number {
+    const { resume } = this.context.parameters;
+    return Math.min((receivedBps * resume) / 100 / this.sentRatio, ceilingBps);
   }
 }
