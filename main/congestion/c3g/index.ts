@@ -167,7 +167,7 @@ class C3g implements Controller {
   private plan(period: Period, from: Pick<Drain, 'startMs' | 'ceilingBps'>, nowMs: number): void {
     const { limits, parameters, path } = this.context;
     this.targetBps = this.resumeBps(period, from);
-    const receivedBps = (this.targetBps * this.sentRatio * 100) / parameters.resume;
+    const receivedBps = (this.targetBps * this.sentRatio * 100) / parameters.resume; // µ, capped
     // More has been sent since the period ended, and that is queued as well.
     const unreportedBytes = path.inFlightBytes - (receivedBps * path.minRttMs) / 8000;
     const queuedBytes = Math.max(this.detector.queuedBytes, unreportedBytes) + path.queuedBytes;

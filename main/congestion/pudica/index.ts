@@ -128,10 +128,8 @@ class Pudica implements Controller {
     const nextDelayMs = nowMs - (this.unanswered[0]?.firstSentMs ?? nowMs);
     const fallback = this.fallbackOwed || nextDelayMs > lateMs ? parameters.fallback / 100 : 0;
     const wantedBps = this.phase === 'drain' ? this.drainBps : this.rateBps * (1 - fallback);
-    return {
-      targetBps: withinLimits(wantedBps, limits),
-      pacingBps: this.rateBps * paceMultiplier(this.paceRatio, parameters.pacing),
-    };
+    const targetBps = withinLimits(wantedBps, limits);
+    return { targetBps, pacingBps: targetBps * paceMultiplier(this.paceRatio, parameters.pacing) };
   }
 
   inspect(): Record<string, number | string> {
@@ -216,8 +214,8 @@ class Pudica implements Controller {
 
     if (this.smoothed <= parameters.threshold) {
       this.phase = 'increase';
-      const ratio = Math.max(this.smoothed, LEAST_RATIO);
-      const share = increaseShare(ratio, parameters.threshold, parameters.increase);
+      const smoothed = Math.max(this.smoothed, LEAST_RATIO);
+      const share = increaseShare(smoothed, parameters.threshold, parameters.increase);
       this.setRate(this.rateBps * (1 + share), nowMs);
     } else {
       this.phase = 'share';

@@ -27,7 +27,10 @@ function drop(flow: FlowSpec, mbps: number, ratio: number, queueMs = 100, second
 /** The drop falls at three different points of the frame interval. */
 const drops = (flow: FlowSpec, queueMs?: number) =>
   RATES_MBPS.flatMap((mbps, at) =>
-    RATIOS.map((ratio) => ({ ratio, ...adaptation(drop({ ...flow, startMs: 11 * at }, mbps, ratio, queueMs)) })),
+    RATIOS.map((ratio) => ({
+      ratio,
+      ...adaptation(drop({ ...flow, startMs: 11 * at }, mbps, ratio, queueMs)),
+    })),
   );
 
 /** The first run of frames whose RTVL is over 100 ms, and those of them that lost a packet. */

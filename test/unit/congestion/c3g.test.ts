@@ -100,6 +100,13 @@ describe('draining', () => {
     expect(feeder.controller.decide(feeder.nowMs + 500).targetBps / 1e6).toBeCloseTo(5 / 0.8, 1);
   });
 
+  it('keeps its rate through the pauses of a Wi-Fi scan', () => {
+    const link = route(constant(20), { rttMs: 8, pauses: { everyMs: 2000, forMs: 80 } });
+    const flows = [{ algorithm: c3g, maxVideoBps: 6e6 }];
+    const [flow] = simulate({ route: link, seconds: 12, flows }).flows;
+    expect(summarize(flow!, 10_500, 11_500).videoMbps).toBeGreaterThan(4.8);
+  });
+
   it('answers to a slow decoder on a fast link', () => {
     const flows = [{ algorithm: c3g, decoder: { decodeMs: 4, decodeMsPerMbit: 150 } }];
     const [flow] = simulate({

@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { fixed } from '../../../main/congestion/fixed';
 import { ALGORITHMS } from '../../../main/congestion/registry';
-import { constant } from '../../../main/sim/capacity';
+import { constant, steps } from '../../../main/sim/capacity';
 import { route, type RouteOptions } from '../../../main/sim/route';
 import type { FlowSpec } from '../../../main/sim/scenario';
 import { simulate } from '../../../main/sim/simulation';
@@ -73,6 +73,13 @@ describe.each(ADAPTIVE)('$id', (algorithm) => {
     expect(summarize(result, 7000, 10_500).latencyMs.p95).toBeLessThan(150);
     const beforeMbps = summarize(result, 3000, 3900).videoMbps;
     expect(summarize(result, 9500, 10_500).videoMbps).toBeGreaterThan(beforeMbps / 2);
+  });
+
+  it('is on time again soon after a drop that overflows the queue', () => {
+    const path = route(steps([4, 12], [60, 3]), { rttMs: 20, queue: { packets: 120 } });
+    const result = simulate({ route: path, seconds: 8, flows: [{ algorithm }] }).flows[0]!;
+    const { latencyMs } = summarize(result, algorithm.baseline ? 7000 : 6000, 7800);
+    expect(latencyMs.p50).toBeLessThan(100);
   });
 
   it('takes over a running stream with no keyframe, freeze or dip', () => {
