@@ -2,15 +2,16 @@
 // may be added within a version, so whatever is not named here is passed over.
 import { z } from 'zod';
 import { STALL_CAUSES } from '../../contract/log-analysis';
-import { STAGES } from '../../contract/stats';
+import type { FrameRecord } from '../../contract/stats';
 
 export const LOG_FORMAT = 'tightloop-log';
 export const LOG_VERSION = 1;
 
 const MAX_TIME_MS = 366 * 24 * 3600_000;
+const MAX_COUNT = Number.MAX_SAFE_INTEGER;
 const timeMs = z.number().min(-MAX_TIME_MS).max(MAX_TIME_MS);
 const bps = z.number().min(0).max(1e11);
-const count = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
+const count = z.number().min(0).max(MAX_COUNT);
 const text = z.string().max(2000);
 
 const termsSchema = z.object({
@@ -43,21 +44,44 @@ export const headerSchema = z.object({
 });
 export type LogHeader = z.infer<typeof headerSchema>;
 
-const frameSchema = z.object({
-  type: z.literal('frame'),
-  timeMs,
-  fate: z.enum(['shown', 'superseded', 'skipped', 'lost', 'sent']),
-  latencyMs: timeMs.optional(),
-  id: count.optional(),
-  keyframe: z.boolean().optional(),
-  sizeBytes: count.optional(),
-  targetBps: bps.optional(),
-  stagesMs: z
-    .object(Object.fromEntries(STAGES.map((stage) => [stage, timeMs.optional()])))
-    .optional(),
-  lostPackets: count.optional(),
-});
-export type FrameLine = z.infer<typeof frameSchema>;
+export interface FrameLine extends Omit<FrameRecord, 'captureMs'> {
+  type: 'frame';
+  timeMs: number;
+}
+
+const FATES = new Set<unknown>(['shown', 'superseded', 'skipped', 'lost', 'sent']);
+const isTime = (value: unknown): boolean =>
+  value === undefined || (typeof value === 'number' && Math.abs(value) <= MAX_TIME_MS);
+const isCount = (value: unknown): boolean =>
+  value === undefined || (typeof value === 'number' && value >= 0 && value <= MAX_COUNT);
+
+/** Checked by hand: frames are nearly all of a log, and a schema made opening one slow. */
+function parseFrame(value: FrameLine): FrameLine | 'damaged' {
+  const { timeMs, fate, latencyMs, id, keyframe, sizeBytes, targetBps, lostPackets } = value;
+  const { capture, encode, pacer, network, decode, display } = value.stagesMs ?? {};
+  const valid =
+    timeMs !== undefined &&
+    FATES.has(fate) &&
+    (keyframe === undefined || typeof keyframe === 'boolean') &&
+    [timeMs, latencyMs, capture, encode, pacer, network, decode, display].every(isTime) &&
+    [id, sizeBytes, targetBps, lostPackets].every(isCount);
+  if (!valid) return 'damaged';
+  const stagesMs = value.stagesMs
+    ? { capture, encode, pacer, network, decode, display }
+    : undefined;
+  return {
+    type: 'frame',
+    timeMs,
+    fate,
+    latencyMs,
+    id,
+    keyframe,
+    sizeBytes,
+    targetBps,
+    stagesMs,
+    lostPackets,
+  };
+}
 
 const sampleSchema = z.object({
   type: z.literal('sample'),
@@ -112,7 +136,6 @@ export type EventLine = z.infer<(typeof eventSchemas)[keyof typeof eventSchemas]
 export type LogLine = FrameLine | SampleLine | EventLine;
 
 function schemaFor(type: string, kind: unknown): z.ZodType<LogLine> | undefined {
-  if (type === 'frame') return frameSchema;
   if (type === 'sample') return sampleSchema;
   if (type !== 'event' || !Object.hasOwn(eventSchemas, String(kind))) return undefined;
   return eventSchemas[kind as keyof typeof eventSchemas];
@@ -122,6 +145,7 @@ function schemaFor(type: string, kind: unknown): z.ZodType<LogLine> | undefined 
 export function parseLine(line: string): LogLine | 'unknown' | 'damaged' {
   try {
     const value = JSON.parse(line);
+    if (value.type === 'frame') return parseFrame(value);
     // A second header means two logs run together, whose times cannot be read as one.
     if (typeof value.type !== 'string' || value.type === 'header') return 'damaged';
     const schema = schemaFor(value.type, value.kind);

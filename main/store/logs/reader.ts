@@ -1,11 +1,12 @@
 // Reads a log of any length in constant memory, however it was cut off or re-saved.
 import { open, type FileHandle } from 'node:fs/promises';
 import path from 'node:path';
+import { StringDecoder } from 'node:string_decoder';
 import type { LogDigest, LogFacts } from '../../contract/log-analysis';
 import { sniffEncoding } from '../text-file';
 import { parseHeader, parseLine, type LogHeader, type LogLine } from './format';
 
-const CHUNK_BYTES = 256 * 1024;
+const CHUNK_BYTES = 64 * 1024;
 /** Some dozens of lines. Even, to stay in step with UTF-16. */
 const EDGE_BYTES = 16 * 1024;
 const MAX_LINE_CHARACTERS = 1_000_000;
@@ -35,6 +36,15 @@ async function openFile(file: string): Promise<FileHandle> {
   });
 }
 
+/** A streaming TextDecoder is slow enough to show in the time that a log takes to open. */
+function decoderFor(encoding: string): (bytes: Buffer) => string {
+  const decoder = encoding === 'utf-8' ? new StringDecoder() : new TextDecoder(encoding);
+  return (bytes) =>
+    decoder instanceof StringDecoder
+      ? decoder.write(bytes)
+      : decoder.decode(bytes, { stream: true });
+}
+
 /** Lines that are not blank. The last batch holds only what follows the last line break. */
 async function* textLines(
   { file, sizeBytes, encoding }: Source,
@@ -45,7 +55,7 @@ async function* textLines(
   const tidy = (texts: string[]): string[] => texts.map((text) => text.trim()).filter(Boolean);
   const handle = await openFile(file);
   try {
-    const decoder = new TextDecoder(encoding);
+    const decode = decoderFor(encoding);
     const buffer = Buffer.allocUnsafe(chunkBytes);
     let rest = '';
     for (let position = fromByte; position < sizeBytes;) {
@@ -53,11 +63,11 @@ async function* textLines(
       const { bytesRead } = await handle.read(buffer, 0, wanted, position);
       if (bytesRead === 0) break;
       position += bytesRead;
-      const text = decoder.decode(buffer.subarray(0, bytesRead), { stream: true });
-      const texts = text.split(/[\r\n]/);
-      texts[0] = rest + texts[0];
+      const text = decode(buffer.subarray(0, bytesRead));
+      const texts = text.split(text.includes('\r') ? /[\r\n]/ : '\n');
       // An endless line is cut short, which leaves it damaged and bounds the memory.
-      rest = (texts.pop() ?? '').slice(0, MAX_LINE_CHARACTERS);
+      texts[0] = rest.length < MAX_LINE_CHARACTERS ? rest + texts[0] : rest;
+      rest = texts.pop() ?? '';
       yield { texts: tidy(texts), last: false };
     }
     yield { texts: tidy([rest]), last: true };

@@ -27,14 +27,12 @@ interface Run {
   frames: number;
   worstMs: number;
   excessMs: Record<StallCause, number>;
-  /** The part of the link's excess that was on the network, and the most for one frame. */
-  networkMs: number;
-  worstNetworkMs: number;
+  /** The most that one frame spent in the pacer and the network, beyond the usual. */
+  worstLinkMs: number;
   /** Waited on account of frames that never arrived whole. */
   missingMs: number;
-  lostPackets: number;
-  /** Of the last frame that has stages. */
-  last?: { sentMs: number; pacerMs: number };
+  lossy: boolean;
+  lastSentMs: number;
 }
 
 interface Clue {
@@ -51,11 +49,10 @@ function sentMsOf({ timeMs, stagesMs }: FrameLine): number {
  * A frame whose tail was resent shows no gap to the viewer, only a long time in the pacer. But the
  * pacer keeps order, so a frame that left after the next one must have been resent.
  */
-function noteResend(run: Run, next: FrameLine): void {
-  if (!run.last || !(run.last.sentMs > sentMsOf(next) + RESEND_MARGIN_MS)) return;
-  run.lostPackets++;
-  run.networkMs += run.last.pacerMs;
-  run.last = undefined;
+function noteLoss(run: Run, frame: FrameLine): void {
+  const sentMs = sentMsOf(frame);
+  if (frame.lostPackets || run.lastSentMs > sentMs + RESEND_MARGIN_MS) run.lossy = true;
+  if (!Number.isNaN(sentMs)) run.lastSentMs = sentMs;
 }
 
 export class StallFinder {
@@ -90,8 +87,8 @@ export class StallFinder {
   private addFrame(frame: FrameLine): Stall | undefined {
     const { timeMs, latencyMs, stagesMs } = frame;
     if (latencyMs === undefined) return undefined;
-    if (this.run) noteResend(this.run, frame);
     if (latencyMs <= STALL_MS) {
+      if (this.run) noteLoss(this.run, frame);
       if (stagesMs) this.learn(frame);
       return this.finish();
     }
@@ -115,24 +112,21 @@ export class StallFinder {
 
   private startRun(fromMs: number): Run {
     const excessMs = { link: 0, loss: 0, encoder: 0, decoder: 0 };
-    const nothing = { frames: 0, worstMs: 0, networkMs: 0, worstNetworkMs: 0, missingMs: 0 };
-    const run = { fromMs, toMs: fromMs, excessMs, lostPackets: 0, ...nothing };
+    const nothing = { frames: 0, worstMs: 0, worstLinkMs: 0, missingMs: 0, lossy: false };
+    const run = { fromMs, toMs: fromMs, excessMs, lastSentMs: -Infinity, ...nothing };
     // Skipped frames have no stages, so the frame before them has to tell what held the host up.
     if (this.lastTimed) this.charge(run, this.lastTimed);
     return run;
   }
 
   private charge(run: Run, frame: FrameLine): void {
-    const { stagesMs, lostPackets = 0 } = frame;
-    run.lostPackets += lostPackets;
+    const linkBeforeMs = run.excessMs.link;
     for (const stage of STAGES) {
-      const excessMs = Math.max(0, (stagesMs?.[stage] ?? 0) - this.usualMs[stage]);
+      const excessMs = Math.max(0, (frame.stagesMs?.[stage] ?? 0) - this.usualMs[stage]);
       run.excessMs[CAUSE_OF_STAGE[stage]] += excessMs;
-      if (stage === 'pacer' && stagesMs) run.last = { sentMs: sentMsOf(frame), pacerMs: excessMs };
-      if (stage !== 'network') continue;
-      run.networkMs += excessMs;
-      run.worstNetworkMs = Math.max(run.worstNetworkMs, excessMs);
     }
+    run.worstLinkMs = Math.max(run.worstLinkMs, run.excessMs.link - linkBeforeMs);
+    noteLoss(run, frame);
   }
 
   private causeOf(run: Run): StallCause {
@@ -140,16 +134,13 @@ export class StallFinder {
       ({ timeMs }) => timeMs > run.fromMs - NEAR_MS && timeMs < run.toMs + NEAR_MS,
     );
     const asked = (cause: string): boolean => clues.some(({ request }) => request === cause);
-    const lossy = run.lostPackets > 0 || asked('loss');
+    const lossy = run.lossy || asked('loss');
     // Packets that fall off the end of a long queue are lost because the link is slow.
     const queueMs = Math.max(0, ...clues.map((clue) => clue.queueMs ?? 0));
-    const queued = queueMs > Math.max(STALL_MS / 4, Math.min(STALL_MS, run.worstNetworkMs / 3));
+    const queued = queueMs > Math.max(STALL_MS / 4, Math.min(STALL_MS, run.worstLinkMs / 3));
 
     const excessMs = { ...run.excessMs };
-    if (lossy && !queued) {
-      excessMs.link -= run.networkMs;
-      excessMs.loss += run.networkMs;
-    }
+    if (lossy && !queued) [excessMs.link, excessMs.loss] = [0, excessMs.link];
     const missingCause = asked('decoder') && !asked('loss') ? 'decoder' : queued ? 'link' : 'loss';
     excessMs[missingCause] += run.missingMs;
 

@@ -64,7 +64,7 @@ describe('the trace', () => {
     ['clean', {}],
     ['jittery', { jitterMs: 1 }],
     ['lossy', { lossRatio: 0.01 }],
-  ])('of Vidaptive on a %s stepped link is within 15%% of it', async (_, impairments) => {
+  ])('of Vidaptive on a %s stepped link is within 15 percent of it', async (_, impairments) => {
     const link = route(steps([4, 12], [3, 4], [4, 8]), { rttMs: 20, ...impairments });
     const log = logText(simulatedFlow(link, 11));
     const { text } = await exported(log, 'mahimahi');
