@@ -11,12 +11,9 @@ export const KEY_A = 0x04;
 export async function watch({ port, code }: { port: number; code: string }) {
   const { engine, connect } = startViewer();
   const decoder = await openDecoder('h264');
-  const notices: string[] = [];
   let colour: number[] = [];
   const page = engine.attach((message) => {
-    if (message.kind !== 'event') return;
-    if (message.name === 'notice') notices.push(message.payload.text);
-    if (message.name !== 'frame') return;
+    if (message.kind !== 'event' || message.name !== 'frame') return;
     const frame = decoder.decode(message.payload.data);
     // Near the top left corner, away from the pointer; from limited-range BT.709.
     const [y, u, v] =
@@ -34,7 +31,6 @@ export async function watch({ port, code }: { port: number; code: string }) {
   return {
     engine,
     viewing,
-    notices,
     sees: (wanted: number[]) =>
       until(`the colour ${wanted}`, () =>
         wanted.every((level, index) => Math.abs(level - colour[index]!) <= 4),

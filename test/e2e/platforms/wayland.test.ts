@@ -67,12 +67,11 @@ describeWith(portalNeeds, 'Wayland, through the real portal with a mock desktop'
     desktop.closeSessions();
     await viewer.sees([0x20, 0xc0, 0x20]);
 
-    desktop.closeSessions();
-    await until('the end', () => viewer.engine.state.viewing.phase !== 'streaming');
-    expect(JSON.stringify(viewer.engine.state.viewing)).toContain('ended the sharing');
-    await until('the sessions to close', () => desktop.sessions.size === 0);
+    // After Stop the viewer dials again, and must not get back in without a new dialog.
     desktop.answer = 'decline';
-    await expect(Grant.ask('ScreenCast')).rejects.toThrow('declined');
+    desktop.closeSessions();
+    await until('the end', () => viewer.engine.state.viewing.phase === 'failed');
+    expect(JSON.stringify(viewer.engine.state.viewing)).toContain('declined');
   });
 
   it('says why there is no picture, and never falls back to Xwayland', async () => {

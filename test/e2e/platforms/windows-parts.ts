@@ -11,6 +11,7 @@ import { explain } from '../../../native-bridge/unavailable';
 
 async function awake() {
   const set = koffi.load('kernel32.dll').func('uint SetThreadExecutionState(uint)');
+  set(0x80000000);
   // Without the continuous flag, it only gives the state.
   const state = () => set(0).toString(16);
   const release = stayAwake();

@@ -36,7 +36,12 @@ describeWith(wineNeeds, 'the Windows build, under Wine', () => {
     await viewer.sees([0x20, 0xc0, 0x20]);
     await viewer.tap(KEY_A);
     await viewer.engine.call('input.send', { events: [{ kind: 'text', text: 'é' }] });
-    expect(await target).toEqual({ click: [240, 90], scanCode: 0x1e, character: 'é' });
+    expect(await target).toEqual({
+      click: [240, 90],
+      scanCode: 0x1e,
+      character: 'é',
+      cursor: { width: 32, solid: true, clear: true },
+    });
   });
 
   it('takes every encoder and filter option', async () => {

@@ -68,8 +68,8 @@ export async function startWine(width = 320, height = 180) {
     TIGHTLOOP_DISCOVERY: 'off',
     WINEPREFIX: path.join(cache, 'prefix'),
     WINEDEBUG: '-all',
-    // No offer to download .NET or a browser, no menu entries, and none of this machine's devices.
-    WINEDLLOVERRIDES: 'mscoree,mshtml,winemenubuilder.exe,winepulse.drv,winealsa.drv=',
+    // No offer to download .NET or a browser, no menu entries, no debugger, and none of this machine's devices.
+    WINEDLLOVERRIDES: 'mscoree,mshtml,winemenubuilder.exe,winedbg.exe,winepulse.drv,winealsa.drv=',
     DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${folder}/no-bus`,
   };
   const started: ReturnType<typeof spawn>[] = [];

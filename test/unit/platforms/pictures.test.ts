@@ -1,0 +1,68 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { beforeAll, expect, it, onTestFinished } from 'vitest';
+import { DeviceGrabber } from '../../../native-bridge/capture/mac/device-grabber';
+import { PixelCopy } from '../../../native-bridge/capture/pixel-copy';
+import { learnSameTexture } from '../../../native-bridge/capture/windows/texture-identity';
+import { ffmpeg, loadFfmpeg, type Frame } from '../../../native-bridge/encode/ffmpeg';
+import koffi from 'koffi';
+import { scratchFolder, until } from '../../programs';
+
+beforeAll(loadFfmpeg);
+
+it('copies padded rows, and reports only those that changed', () => {
+  const layout = { width: 3, height: 4, order: 'bgr' as const };
+  const source = Buffer.alloc(16 * 4);
+  const copy = new PixelCopy();
+  const take = () => copy.take(koffi.address(source), 16, layout);
+  expect(take()?.changedShare).toBe(1);
+  source.fill(9, 12, 16);
+  expect(take()).toBeUndefined();
+  source[16 * 2] = 7;
+  const picture = take();
+  expect(picture?.changedShare).toBe(0.25);
+  expect(picture?.frame.toBuffer().indexOf(7)).toBe(12 * 2);
+  copy.close();
+});
+
+it('reads a raw device in the background, and fails when it ends', async () => {
+  const folder = scratchFolder();
+  onTestFinished(folder.remove);
+  const url = path.join(folder.path, 'screen');
+  writeFileSync(url, Buffer.concat([1, 2].map((level) => Buffer.alloc(5 * 3 * 4, level))));
+  const open = (pixel_format: string) =>
+    DeviceGrabber.open({ url, format: 'rawvideo', options: { pixel_format, video_size: '5x3' } });
+  await expect(open('nv12')).rejects.toThrow('pixel format');
+  const grabber = await open('bgr0');
+  await until('the last picture', () => grabber.grab()?.frame.toBuffer()[0] === 2);
+  await expect(until('the end', () => grabber.waitForChange(1))).rejects.toThrow('End of file');
+  grabber.close();
+});
+
+/** In place of Direct3D: frames that point to objects alike in all but the word at `ownAt`. */
+function texturePool(ownAt?: number) {
+  let made = 0;
+  const getBuffer = (frame: Frame) => {
+    Object.assign(frame, { width: 128, height: 1, format: ffmpeg().AV_PIX_FMT_BGRA });
+    frame.getBuffer();
+    const object = frame.data![0]!.fill(0x55);
+    if (ownAt !== undefined) object[ownAt] = made++;
+    return 0;
+  };
+  const make = () => {
+    const frame = new (ffmpeg().Frame)();
+    frame.alloc();
+    getBuffer(frame);
+    return frame;
+  };
+  return { sample: { hwFramesCtx: { getBuffer } } as unknown as Frame, make };
+}
+
+it('tells a repeated texture from a new one, or admits that it cannot', () => {
+  const { sample, make } = texturePool(200);
+  const same = learnSameTexture(sample)!;
+  const texture = make();
+  expect(same(texture, texture.clone()!)).toBe(true);
+  expect(same(texture, make())).toBe(false);
+  expect(learnSameTexture(texturePool().sample)).toBeUndefined();
+});
