@@ -4,10 +4,12 @@ import { isFullChroma, isSoftware, type Candidate, type Options } from './famili
 
 export type FilterStep = [name: string, options: Options];
 
+type Matrix = 'bt709' | 'smpte170m';
+
 export interface Conversion {
   steps: FilterStep[];
   /** What the result is really in, which the stream must signal. */
-  matrix: 'bt709' | 'bt601';
+  matrix: Matrix;
   /** The last step uploads to this kind of device. */
   uploadTo?: 'vaapi';
 }
@@ -17,9 +19,17 @@ export interface SourceFormat extends Size {
   pixelFormat: string;
   /** For a frame on the GPU: the format that it has there. */
   storedFormat?: string;
+  /** It is YUV by that matrix already. */
+  isBt709?: boolean;
 }
 
-const COLOUR = { out_color_matrix: 'bt709', out_range: 'limited' };
+/**
+ * BT.601, although the picture is HD: with no GPU, Chromium's BT.709 arithmetic shows full blue
+ * 12 levels too dark. It is also what NVENC and Direct3D use whatever they are told.
+ */
+const FROM_RGB: Matrix = 'smpte170m';
+
+const colour = (matrix: Matrix): Options => ({ out_color_matrix: matrix, out_range: 'limited' });
 
 /** Best first: on the GPU throughout where that can work, then through memory. */
 export function conversions(source: SourceFormat, size: Size, encoder: Candidate): Conversion[] {
@@ -33,14 +43,14 @@ function gpuConversions(
   { name }: Candidate,
 ): Conversion[] {
   const { pixelFormat } = source;
-  const scaled = { w: width, h: height, format: 'nv12', ...COLOUR };
+  const scaled = { w: width, h: height, format: 'nv12', ...colour(FROM_RGB) };
   if (pixelFormat === 'd3d11' && (name === 'nvenc' || name === 'amf')) {
-    // Both take the desktop's RGB texture as it is. NVENC then always converts by BT.601.
-    const direct: Conversion = { steps: [], matrix: name === 'nvenc' ? 'bt601' : 'bt709' };
-    // This filter sets no colour space, so Direct3D's default applies. Some builds refuse RGB.
+    // Both take the desktop's RGB texture as it is.
+    const direct: Conversion = { steps: [], matrix: FROM_RGB };
+    // Some builds of this filter refuse RGB.
     const resized: Conversion = {
       steps: [['scale_d3d11', { width, height, format: 'nv12' }]],
-      matrix: 'bt601',
+      matrix: FROM_RGB,
     };
     return source.width === width && source.height === height ? [direct, resized] : [resized];
   }
@@ -49,14 +59,14 @@ function gpuConversions(
       ['hwmap', { derive_device: 'qsv' }],
       ['vpp_qsv', { ...scaled, async_depth: 1 }],
     ];
-    return [{ steps, matrix: 'bt709' }];
+    return [{ steps, matrix: FROM_RGB }];
   }
   if (pixelFormat === 'drm_prime' && name === 'vaapi') {
     const steps: FilterStep[] = [
       ['hwmap', { derive_device: 'vaapi' }],
       ['scale_vaapi', scaled],
     ];
-    return [{ steps, matrix: 'bt709' }];
+    return [{ steps, matrix: FROM_RGB }];
   }
   return [];
 }
@@ -70,11 +80,12 @@ export function memoryConversion(source: SourceFormat, size: Size, encoder: Cand
   if ((source.width & ~1) === size.width && (source.height & ~1) === size.height) {
     steps.push(['crop', { w: size.width, h: size.height, x: 0, y: 0 }]);
   }
+  const matrix = source.isBt709 ? 'bt709' : FROM_RGB;
   const subsampled = isSoftware(encoder.name) ? 'yuv420p' : 'nv12';
   steps.push(
-    ['scale', { w: size.width, h: size.height, flags: 'bilinear', ...COLOUR }],
+    ['scale', { w: size.width, h: size.height, flags: 'bilinear', ...colour(matrix) }],
     ['format', { pix_fmts: isFullChroma(encoder.codec) ? 'yuv444p' : subsampled }],
   );
-  if (encoder.name !== 'vaapi') return { steps, matrix: 'bt709' };
-  return { steps: [...steps, ['hwupload', {}]], matrix: 'bt709', uploadTo: 'vaapi' };
+  if (encoder.name !== 'vaapi') return { steps, matrix };
+  return { steps: [...steps, ['hwupload', {}]], matrix, uploadTo: 'vaapi' };
 }

@@ -12,6 +12,9 @@ export function formatOf(frame: Frame): SourceFormat {
     width: frame.width,
     height: frame.height,
     pixelFormat: nameOf(frame.format),
+    isBt709:
+      frame.colorSpace === ffmpeg().AVCOL_SPC_BT709 &&
+      !/rgb|bgr|gbr/.test(nameOf(stored ?? frame.format)),
     storedFormat: stored === undefined ? undefined : nameOf(stored),
   };
 }

@@ -17,14 +17,16 @@ export const CONFIG: VideoConfig = {
   drawCursor: false,
 };
 
-/** Red, green and blue, by BT.709's own equations for limited range. */
+/** Red, green and blue, by the limited-range equations of the matrix that the stream signals. */
 export function colourAt(frame: Frame, x: number, y: number) {
+  const [kr, kb] = frame.colorSpace === 1 ? [0.2126, 0.0722] : [0.299, 0.114];
   const halving = frame.linesize[1]! < frame.linesize[0]! ? 1 : 0;
   const sample = (plane: number, shift: number) =>
     frame.data![plane]![(y >> shift) * frame.linesize[plane]! + (x >> shift)]!;
   const luma = (sample(0, 0) - 16) / 219;
   const [cb, cr] = [(sample(1, halving) - 128) / 224, (sample(2, halving) - 128) / 224];
-  return [luma + 1.5748 * cr, luma - 0.1873 * cb - 0.4681 * cr, luma + 1.8556 * cb].map((level) =>
+  const [red, blue] = [luma + 2 * (1 - kr) * cr, luma + 2 * (1 - kb) * cb];
+  return [red, (luma - kr * red - kb * blue) / (1 - kr - kb), blue].map((level) =>
     Math.round(255 * Math.max(0, Math.min(1, level))),
   );
 }

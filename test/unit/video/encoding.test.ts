@@ -94,7 +94,7 @@ it.each([
     expect(output).toMatchObject({ codec, width: width - 1, height: height - 1 });
     const decoder = await openDecoder(codec);
     const shown = decoder.decode(output.data)!;
-    expect([shown.colorSpace, shown.colorRange, shown.colorTrc]).toEqual([1, 1, 13]);
+    expect([shown.colorSpace, shown.colorRange, shown.colorTrc]).toEqual([6, 1, 13]);
     const columns = [
       0,
       width - 2,
