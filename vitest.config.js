@@ -10,6 +10,9 @@ const define = {
 
 // Test traffic stays on loopback, and the home screen would otherwise look for hosts on the LAN.
 process.env.TIGHTLOOP_DISCOVERY = 'off';
+// Nor may a test reach the desktop that it is run from.
+process.env.XDG_SESSION_TYPE = 'x11';
+process.env.DBUS_SESSION_BUS_ADDRESS = 'disabled:';
 
 export default defineConfig({
   test: {

@@ -4,8 +4,8 @@ import { Jitter } from './jitter';
 import { boundWindow, FEEDBACK_ALLOWANCE_MS, windowFor, type CongestionWindow } from './window';
 
 const EXTRA_BYTES = 2 * PACKET_BYTES;
-/** On a longer path the queue stops growing with the RTT. */
-const MAX_QUEUED_ROUND_MS = 60;
+/** On a long path, γ gives way once the queue really is this long. Until then it drives growth. */
+const LONG_QUEUE_MS = 30;
 /** Both ends of the span are blurred by jitter. */
 const JITTER_GAIN = 2;
 
@@ -30,12 +30,14 @@ export class RoccWindow implements CongestionWindow {
   }
 
   private get spanMs(): number {
-    const roundMs = this.context.path.minRttMs + FEEDBACK_ALLOWANCE_MS;
-    return (
-      roundMs +
-      this.queueShare * Math.min(roundMs, MAX_QUEUED_ROUND_MS) +
-      JITTER_GAIN * this.jitter.ms
+    const { minRttMs, smoothedRttMs } = this.context.path;
+    const roundMs = minRttMs + FEEDBACK_ALLOWANCE_MS;
+    const excessMs = Math.max(0, smoothedRttMs - minRttMs - LONG_QUEUE_MS);
+    const queueMs = Math.max(
+      this.queueShare * roundMs - 2 * excessMs,
+      Math.min(this.queueShare * roundMs, LONG_QUEUE_MS),
     );
+    return roundMs + queueMs + JITTER_GAIN * this.jitter.ms;
   }
 
   onFeedback({ acked }: Feedback, starved: boolean, nowMs: number): void {

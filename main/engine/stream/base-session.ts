@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { z, type ZodType } from 'zod';
+import { stayAwake } from '../../../native-bridge/awake';
 import type { Settings, SettingsPatch } from '../../contract/settings';
 import type { LinkEnd, PeerIdentity, PeerLink } from '../../pairing/peer-link';
 import type { Lane } from '../../transport/datagram';
@@ -36,6 +37,7 @@ export abstract class BaseSession implements Session {
   start(): void {
     if (this.phase !== 'starting') return;
     this.phase = 'running';
+    this.events.once('end', stayAwake());
     this.context.hooks.on('settings', this.onSettings);
     this.takeSettings(this.context.state.settings, []);
     // The caller, too, gets to listen before an early end is announced.
