@@ -18,6 +18,8 @@ import { HEADER_BYTES, PacketType, PacketWriter, WIRE_OVERHEAD_BYTES, type Emit 
 const MIN_PACING_BPS = 50_000;
 /** Resends are paced at no more than this times the target, or losses would breed losses. */
 const MAX_RESEND_GAIN = 1.5;
+/** The pacer's debt outlives its rate, so a large one would stall a slower frame after it. */
+const MAX_RESEND_SLOWING = 4;
 const SMALLEST_PACKET_BYTES = HEADER_BYTES + WIRE_OVERHEAD_BYTES;
 /** On a slow link a dummy packet is shortened to this, so that it holds up no frame. */
 const MAX_DUMMY_MS = 2;
@@ -83,7 +85,8 @@ export class Transmitter {
     const { front, newestSent } = outbox;
     if (resend) {
       const sizeBytes = this.sendShard(resend.frame, resend.index, 'retransmission', nowMs);
-      this.pacer.charge(sizeBytes * Math.max(1, rateBps / (MAX_RESEND_GAIN * decision.targetBps)));
+      const slowing = rateBps / (MAX_RESEND_GAIN * decision.targetBps);
+      this.pacer.charge(sizeBytes * Math.min(Math.max(slowing, 1), MAX_RESEND_SLOWING));
     } else if (front) {
       const index = outbox.advance(front, nowMs);
       const kind = index < front.layout.count ? 'video' : 'repair';
