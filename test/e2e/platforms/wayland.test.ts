@@ -3,6 +3,7 @@ import { afterEach, beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import { stayAwake } from '../../../native-bridge/awake';
 import { screenMethods } from '../../../native-bridge/capture/screen';
 import { checkSource } from '../../../native-bridge/capture/source';
+import { describeInjector } from '../../../native-bridge/input/choose';
 import { Grant } from '../../../native-bridge/portal/grant';
 import { explain } from '../../../native-bridge/unavailable';
 import { describeWith } from '../../needs';
@@ -76,6 +77,10 @@ describeWith(portalNeeds, 'Wayland, through the real portal with a mock desktop'
 
   it('says why there is no picture, and never falls back to Xwayland', async () => {
     const { desktop } = rig;
+    expect(await screenMethods()[0]!.check()).toMatch(/^PipeWire [\d.]+; asks once/);
+    expect(await describeInjector()).toContain('RemoteDesktop portal');
+    expect(desktop.dialogs).toBe(0);
+
     desktop.answer = 'decline';
     await expect(checkSource('screen')).rejects.toThrow(/declined.*choose Share/);
 
