@@ -5,6 +5,7 @@ import { POINTER_SCALE } from '../../../main/contract/play-units';
 import { openDecoder } from '../../../native-bridge/encode/decoder';
 import { until } from '../../programs';
 import { LOOPBACK, startViewer } from '../connection/rig';
+import { colourAt } from '../video/watch';
 
 export const KEY_A = 0x04;
 
@@ -15,12 +16,8 @@ export async function watch({ port, code }: { port: number; code: string }) {
   const page = engine.attach((message) => {
     if (message.kind !== 'event' || message.name !== 'frame') return;
     const frame = decoder.decode(message.payload.data);
-    // Near the top left corner, away from the pointer; from limited-range BT.709.
-    const [y, u, v] =
-      frame?.data?.map((plane, index) => plane[4 * frame.linesize[index]! + 4]!) ?? [];
-    if (y === undefined || u === undefined || v === undefined) return;
-    const [luma, blue, red] = [1.164 * (y - 16), u - 128, v - 128];
-    colour = [luma + 1.793 * red, luma - 0.213 * blue - 0.533 * red, luma + 2.112 * blue];
+    // Away from the pointer.
+    if (frame) colour = colourAt(frame, 8, 8);
   });
   onTestFinished(() => {
     page.detach();
