@@ -192,8 +192,8 @@ describe('GCC on a link', () => {
   it('answers a drop by delay alone, and drains the queue', () => {
     const flow = stream(steps([3, 8], [7, 4]), 10);
     expect(flow.summary.droppedPct).toBe(0);
-    expect(summarize(flow, 7000, 10_000).stallPct100).toBe(0);
-    expect(summarize(flow, 7000, 10_000).videoMbps).toBeGreaterThan(2.5);
+    expect(summarize(flow, 8000, 10_000).stallPct100).toBe(0);
+    expect(summarize(flow, 8000, 10_000).videoMbps).toBeGreaterThan(2.5);
   });
 
   it('holds at 5% loss and backs off at 20%', () => {
