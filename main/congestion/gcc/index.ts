@@ -13,7 +13,7 @@ import {
 } from '../controller';
 import { ArrivalFilter } from './arrival-filter';
 import { OveruseDetector } from './overuse-detector';
-import { Probe } from './probe';
+import { Probe, ProbeSearch } from './probe';
 import { delayBasedBps, lossBasedBps, nextState, type RateState, type Steps } from './rate-control';
 import { RecentRate } from './recent-rate';
 
@@ -22,8 +22,6 @@ const STREAM_GAP_MS = 2000;
 const LOSS_REPORT_MS = 300;
 const LOSS_REPORT_PACKETS = 20;
 const START_PROBE_GAINS = [3, 6];
-/** Probing doubles for as long as a probe delivers this share of its rate. */
-const PROBE_SUCCESS_SHARE = 0.7;
 /** After a cut to under this share of the rate, one probe asks whether the link has come back. */
 const DEEP_CUT_SHARE = 0.66;
 const MIN_WINDOW_BYTES = 4 * PACKET_BYTES;
@@ -68,9 +66,7 @@ class Gcc implements Controller {
   private readonly frameEnds = new Map<number, AckedPacket>();
   private previousEnd: AckedPacket | undefined;
   private probe: Probe | undefined;
-  /** The rates that are tried whatever the one before them found. */
-  private readonly plannedBps: number[];
-  private doubling = true;
+  private search: ProbeSearch | undefined;
   /** The rate before the cuts now under way; 0 if there are none. */
   private uncutBps = 0;
   private ceilingBps: number;
@@ -83,9 +79,7 @@ class Gcc implements Controller {
     this.delayBps = this.lossBps = this.bounded(context.startBps);
     this.ceilingBps = context.limits.maxBps;
     this.report = { sinceMs: context.nowMs, packets: 0, lost: 0 };
-    const gains = context.takeover ? [2] : START_PROBE_GAINS;
-    this.plannedBps = gains.map((gain) => gain * this.rateBps);
-    this.startProbe(this.plannedBps.shift() ?? 0);
+    this.startSearch(context.takeover ? [2] : START_PROBE_GAINS);
   }
 
   /** A, section 3.5. */
@@ -177,11 +171,10 @@ class Gcc implements Controller {
     if (probe) {
       if (probe.finished) this.finishProbe(probe);
     } else if (maxBps !== this.ceilingBps) {
-      this.doubling = true;
-      if (rateBps >= 0.9 * this.ceilingBps) this.startProbe(2 * rateBps);
+      if (rateBps >= 0.9 * this.ceilingBps) this.startSearch([2]);
       this.ceilingBps = maxBps;
     } else if (this.uncutBps > 0 && this.state === 'increase') {
-      this.doubling = false;
+      this.search = undefined;
       if (rateBps < DEEP_CUT_SHARE * this.uncutBps) {
         this.startProbe(this.steps.decrease * this.uncutBps);
       }
@@ -190,13 +183,20 @@ class Gcc implements Controller {
   }
 
   private finishProbe({ bps, result }: Probe): void {
+    const { search } = this;
     this.probe = undefined;
-    if (result && (result.saturated || result.bps > this.rateBps)) {
-      this.delayBps = this.lossBps = this.bounded(result.bps);
+    const nextBps = search?.next(bps, result) ?? 0;
+    const foundBps = search?.bestBps ?? result?.bps ?? 0;
+    if (foundBps > this.rateBps || (search && result?.saturated)) {
+      this.delayBps = this.lossBps = this.bounded(foundBps);
     }
-    const doubles = this.doubling && result && result.bps > PROBE_SUCCESS_SHARE * bps;
-    const nextBps = this.plannedBps.shift() ?? (doubles ? 2 * result.bps : 0);
-    if (bps < this.context.limits.maxBps) this.startProbe(nextBps);
+    this.startProbe(nextBps);
+  }
+
+  private startSearch(gains: readonly number[]): void {
+    const [firstBps = 0, ...laterBps] = gains.map((gain) => gain * this.rateBps);
+    this.search = new ProbeSearch(laterBps, this.context.limits.maxBps);
+    this.startProbe(firstBps);
   }
 
   private startProbe(wantedBps: number): void {

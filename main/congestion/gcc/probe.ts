@@ -1,4 +1,4 @@
-// One probe, as libwebrtc runs them: a short burst at a trial rate, timed at both ends.
+// Probes, as libwebrtc runs them: each is a short burst at a trial rate, timed at both ends.
 import type { AckedPacket, SentPacket } from '../controller';
 
 const BURST_MS = 15;
@@ -6,6 +6,10 @@ const MIN_PACKETS = 5;
 /** Arriving slower than this share of the sending rate means that the link was full. */
 const SATURATED_SHARE = 0.9;
 const SATURATED_MARGIN = 0.95;
+/** A search doubles for as long as a probe delivers this share of its rate. */
+const SUCCESS_SHARE = 0.7;
+/** One late thread or Wi-Fi pause spoils a probe, and GCC would take a minute to make up for it. */
+const RETRIES = 2;
 
 export interface ProbeResult {
   bps: number;
@@ -53,6 +57,27 @@ export class Probe {
     if (packet.sequence >= this.lastSequence) this.reported = true;
     const ours = packet.sequence >= this.firstSequence && packet.sequence <= this.lastSequence;
     if (ours && 'arrivalMs' in packet) this.received.add(packet.arrivalMs, packet.sizeBytes);
+  }
+}
+
+/** A run of probes that looks for the link's rate. */
+export class ProbeSearch {
+  bestBps = 0;
+  private retries = RETRIES;
+
+  /** `plannedBps` are tried whatever the probe before them found. */
+  constructor(
+    private readonly plannedBps: number[],
+    private readonly maxBps: number,
+  ) {}
+
+  /** The rate to try next, or 0 at the end. */
+  next(triedBps: number, result: ProbeResult | undefined): number {
+    const foundBps = result?.bps ?? 0;
+    this.bestBps = Math.max(this.bestBps, foundBps);
+    const delivered = foundBps > SUCCESS_SHARE * triedBps;
+    if (delivered && triedBps >= this.maxBps) return 0;
+    return this.plannedBps.shift() ?? (delivered || this.retries-- > 0 ? 2 * this.bestBps : 0);
   }
 }
 

@@ -63,6 +63,8 @@ function logRange(axis: Axis, least: number, most: number, tickCount: number): R
   const min = axis.min ?? round.findLast((value) => value <= low) ?? low;
   const max = axis.max === undefined ? (round.find((value) => value >= high) ?? high) : high;
   const all = round.filter((value) => value >= min && value <= max);
+  // Too narrow for round values alone to be read by.
+  if (all.length < 3) return linearRange({ ...axis, min, max }, min, max, tickCount);
   const decades = all.filter((value) => value.toExponential().startsWith('1e'));
   return { min, max, ticks: all.length > tickCount + 3 ? decades : all };
 }

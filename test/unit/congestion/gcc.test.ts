@@ -4,7 +4,7 @@ import type { SentPacket } from '../../../main/congestion/controller';
 import { gcc } from '../../../main/congestion/gcc';
 import { ArrivalFilter } from '../../../main/congestion/gcc/arrival-filter';
 import { OveruseDetector } from '../../../main/congestion/gcc/overuse-detector';
-import { Probe } from '../../../main/congestion/gcc/probe';
+import { Probe, ProbeSearch } from '../../../main/congestion/gcc/probe';
 import { delayBasedBps, lossBasedBps, nextState } from '../../../main/congestion/gcc/rate-control';
 import { RecentRate } from '../../../main/congestion/gcc/recent-rate';
 import { constant, steps, type Capacity } from '../../../main/sim/capacity';
@@ -148,6 +148,30 @@ describe('a probe', () => {
     }
     expect(probe.finished).toBe(true);
     expect(probe.result).toEqual({ bps: expect.closeTo(bps, 0), saturated });
+  });
+});
+
+describe('a search by probes', () => {
+  const tried = (found: (bps: number, count: number) => number) => {
+    const search = new ProbeSearch([6], 50);
+    const rates: number[] = [];
+    for (let bps = 3; bps > 0;) {
+      const result = { bps: Math.min(bps, found(bps, rates.push(bps))), saturated: false };
+      bps = Math.min(50, search.next(bps, result));
+    }
+    return [rates.join(' '), search.bestBps];
+  };
+
+  it('doubles up to the maximum', () => {
+    expect(tried(() => 100)).toEqual(['3 6 12 24 48 50', 50]);
+  });
+
+  it("stops at the link's rate, after two more tries", () => {
+    expect(tried(() => 15)).toEqual(['3 6 12 24 30 30', 15]);
+  });
+
+  it('outlasts a spoilt probe', () => {
+    expect(tried((_, count) => (count === 3 ? 1 : 100))).toEqual(['3 6 12 12 24 48 50', 50]);
   });
 });
 
