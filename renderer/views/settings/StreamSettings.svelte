@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { DEFAULT_QUALITY, type StreamSettings } from '../../../main/contract/stream';
+  import { DEFAULT_ALGORITHM, DEFAULT_QUALITY, type StreamSettings } from '../../../main/contract/stream';
   import Select from '../../controls/Select.svelte';
   import Slider from '../../controls/Slider.svelte';
   import Switch from '../../controls/Switch.svelte';
@@ -95,6 +95,9 @@
     ends={['Lowest latency', 'Sharpest picture']}
     onchange={(quality) => set({ quality })}
   />
+  {#if !(terms?.algorithm ?? stream.algorithm ?? DEFAULT_ALGORITHM).startsWith('vidaptive')}
+    <p class="muted small">Only Vidaptive follows this slider.</p>
+  {/if}
   <Select
     label="Padding"
     hint="Filler that measures the link. Turn it off if metered."
