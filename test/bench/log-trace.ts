@@ -50,6 +50,7 @@ try {
     );
     return filled ? [Math.abs(mbps / trueMbps(second) - 1)] : [];
   });
+  if (errors.length === 0) throw new Error('The stream never filled the link: is the PC busy?');
   const near = errors.filter((error) => error <= 0.15).length;
   console.log(`Filled for ${errors.length} of ${seconds} s; within 15% for ${near} of those.`);
   console.log(`Worst error ${(100 * Math.max(0, ...errors)).toFixed(1)}%.`);
