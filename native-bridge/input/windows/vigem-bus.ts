@@ -19,6 +19,7 @@ export const VIGEM_FIX =
 
 const configuration = lazily(() =>
   declare(koffi.load('cfgmgr32.dll'), {
+    CM_Get_Device_Interface_List_SizeW: 'uint (_Out_ uint *, void *, void *, uint)',
     CM_Get_Device_Interface_ListW: 'uint (void *, void *, void *, uint, uint)',
   }),
 );
@@ -76,16 +77,18 @@ function begin(device: number, code: number, message: Buffer): BusRequest {
   };
 }
 
+function findBus(): string | undefined {
+  const kind = guid(BUS_INTERFACE);
+  const length: [number] = [0];
+  if (configuration().CM_Get_Device_Interface_List_SizeW(length, kind, null, 0) !== 0)
+    return undefined;
+  const list = Buffer.alloc(length[0] * 2);
+  configuration().CM_Get_Device_Interface_ListW(kind, null, list, length[0], 0);
+  return list.toString('utf16le').split('\0', 1)[0];
+}
+
 export function openBus(): Bus {
-  const list = Buffer.alloc(8192);
-  configuration().CM_Get_Device_Interface_ListW(
-    guid(BUS_INTERFACE),
-    null,
-    list,
-    list.length / 2,
-    0,
-  );
-  const [path] = list.toString('utf16le').split('\0', 1);
+  const path = findBus();
   if (!path) throw new Unavailable('The ViGEmBus driver is not installed.', VIGEM_FIX);
   const api = kernel32();
   const device = api.CreateFileW(
