@@ -13,6 +13,13 @@ export class Failure extends Error {
   }
 }
 
+/** It broke after both sides had proved themselves, and may well work if tried again. */
+export class Interrupted extends Failure {
+  constructor() {
+    super('unreachable', 'The connection broke while the stream was being set up. Try again.');
+  }
+}
+
 export const brokenOff = (): Failure =>
   new Failure(
     'unreachable',

@@ -4,7 +4,7 @@ import { timingSafeEqual } from 'node:crypto';
 import type { Description } from '../../native-bridge/peer/description';
 import { Peer, type PeerOptions } from '../../native-bridge/peer/peer';
 import type { Endpoint } from '../contract/address';
-import { Failure, notUnderstood, tamperedWith } from './failure';
+import { Failure, Interrupted, notUnderstood, tamperedWith } from './failure';
 import { CONNECTION_LOST, Link } from './link';
 import { isLoopback } from './network';
 import type { PeerIdentity } from './peer-link';
@@ -13,6 +13,7 @@ import { toBytes } from './wire';
 
 /** The viewer's is the shorter, so that it is the one to find out and say why. */
 const OPEN_LIMIT_MS = { viewer: 10_000, host: 13_000 };
+const TIMED_OUT = { ...CONNECTION_LOST };
 const MAX_CANDIDATES = 32;
 const TOP_PRIORITY = 2_130_706_431;
 
@@ -44,16 +45,17 @@ function noPath({ dialled }: MediaPath): Failure {
   );
 }
 
-async function exchangeDescriptions(channel: SecureChannel, native: Peer): Promise<Description> {
-  if (channel.role === 'host') {
-    const answer = native.answer(await channel.expect('offer'));
-    channel.send({ type: 'answer', ...answer });
-    return answer;
-  }
+async function sendOffer(channel: SecureChannel, native: Peer): Promise<Description> {
   const offer = native.offer();
   channel.send({ type: 'offer', ...offer });
   native.acceptAnswer(await channel.expect('answer'));
   return offer;
+}
+
+function sendAnswer(channel: SecureChannel, native: Peer, offer: Description): Description {
+  const answer = native.answer(offer);
+  channel.send({ type: 'answer', ...answer });
+  return answer;
 }
 
 /** Ends only by throwing, which it does when the signalling closes. */
@@ -77,25 +79,34 @@ async function takeCandidates(
 export async function negotiate(negotiation: Negotiation): Promise<Link> {
   const { channel, path, codeKey, signal } = negotiation;
   const { role } = channel;
-  const native = await Peer.create(path);
+  const offer = role === 'host' ? await channel.expect('offer') : undefined;
+  // One relay is enough, and only the DTLS client may have one: see `Peer.offer`.
+  const native = await Peer.create(offer?.dtlsClient ? { ...path, turn: undefined } : path);
   const link = new Link(native, negotiation.peer);
   if (path.announce) {
     native.handlers.onCandidate = (candidate) => channel.send({ type: 'candidate', ...candidate });
   }
 
   const giveUp = (): void => link.drop(CONNECTION_LOST);
-  const timer = setTimeout(giveUp, OPEN_LIMIT_MS[role]);
+  const timer = setTimeout(() => link.drop(TIMED_OUT), OPEN_LIMIT_MS[role]);
   signal.addEventListener('abort', giveUp);
   const ended = link.ended.then((end) => {
-    throw end === CONNECTION_LOST ? noPath(path) : new Failure('other', end.message);
+    if (end === TIMED_OUT) throw noPath(path);
+    throw end === CONNECTION_LOST ? new Interrupted() : new Failure('other', end.message);
   });
+  ended.catch(() => undefined);
   const orEnd = <Value>(...steps: Promise<Value>[]): Promise<Value> =>
     Promise.race([...steps, ended]);
 
   try {
-    const own = await orEnd(exchangeDescriptions(channel, native));
+    const own = offer
+      ? sendAnswer(channel, native, offer)
+      : await orEnd(sendOffer(channel, native));
     signal.throwIfAborted();
-    await orEnd(link.opened, takeCandidates(channel, native, path));
+    const candidates = takeCandidates(channel, native, path).catch((error: unknown) => {
+      throw error instanceof Failure && error.reason === 'unreachable' ? new Interrupted() : error;
+    });
+    await orEnd(link.opened, candidates);
 
     const [ours, theirs] = [own.fingerprint, native.remoteFingerprint];
     const fingerprints =

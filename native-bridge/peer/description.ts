@@ -15,6 +15,8 @@ export const descriptionSchema = z.object({
   icePassword: iceText(22),
   /** SHA-256 of the DTLS certificate. */
   fingerprint: z.string().regex(/^[0-9A-F]{2}(:[0-9A-F]{2}){31}$/),
+  /** In an offer: the offerer is to be the DTLS client, which the answerer otherwise is. */
+  dtlsClient: z.boolean().optional(),
 });
 export type Description = z.infer<typeof descriptionSchema>;
 
@@ -35,13 +37,16 @@ export function readDescription(sdp: string): Description {
   });
 }
 
-export function writeSdp(description: Description, type: 'offer' | 'answer'): string {
+export function writeSdp(
+  description: Description,
+  setup: 'actpass' | 'active' | 'passive',
+): string {
   const transport = [
     'c=IN IP4 0.0.0.0',
     `a=ice-ufrag:${description.iceUser}`,
     `a=ice-pwd:${description.icePassword}`,
     `a=fingerprint:sha-256 ${description.fingerprint}`,
-    `a=setup:${type === 'offer' ? 'actpass' : 'active'}`,
+    `a=setup:${setup}`,
   ];
   return [
     ...['v=0', 'o=- 0 0 IN IP4 127.0.0.1', 's=-', 't=0 0', `a=group:BUNDLE ${TRACK_MID} 0`],

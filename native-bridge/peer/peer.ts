@@ -59,6 +59,7 @@ export class Peer {
   private readonly connection: PeerConnection;
   private readonly track: Track;
   private readonly channel: DataChannel;
+  private readonly hasRelay: boolean;
   private closing = false;
 
   static async create(options: PeerOptions): Promise<Peer> {
@@ -67,6 +68,7 @@ export class Peer {
 
   private constructor(library: Library, options: PeerOptions) {
     const { handlers } = this;
+    this.hasRelay = options.turn !== undefined;
     this.connection = new library.PeerConnection('tightloop', {
       iceServers: iceServers(options),
       bindAddress: options.bind,
@@ -103,17 +105,27 @@ export class Peer {
     this.track.onMessage((packet) => handlers.onPacket(packet));
   }
 
+  /**
+   * A DTLS server that sends through its own TURN relay can deadlock the whole library as it starts
+   * (libdatachannel 0.24, pull request 1630), so the side with a relay is always the client.
+   */
   offer(): Description {
-    return this.describe('offer');
+    return { ...this.describe('offer'), ...(this.hasRelay && { dtlsClient: true }) };
   }
 
   answer(offer: Description): Description {
-    this.connection.setRemoteDescription(writeSdp(offer, 'offer'), 'offer');
+    this.connection.setRemoteDescription(
+      writeSdp(offer, offer.dtlsClient ? 'active' : 'actpass'),
+      'offer',
+    );
     return this.describe('answer');
   }
 
   acceptAnswer(answer: Description): void {
-    this.connection.setRemoteDescription(writeSdp(answer, 'answer'), 'answer');
+    this.connection.setRemoteDescription(
+      writeSdp(answer, this.hasRelay ? 'passive' : 'active'),
+      'answer',
+    );
   }
 
   private describe(type: 'offer' | 'answer'): Description {

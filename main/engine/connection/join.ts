@@ -2,16 +2,18 @@
 import { formatEndpoint } from '../../contract/address';
 import { messageOf } from '../../contract/errors';
 import { Deadline } from '../../pairing/deadline';
+import { Interrupted } from '../../pairing/failure';
 import type { Link } from '../../pairing/link';
 import { negotiate, type MediaPath } from '../../pairing/negotiation';
 import { requestEntry } from '../../pairing/viewer-handshake';
 import { MAX_ADDRESSES, type DeviceStore } from '../../store/devices';
 import type { EngineContext } from '../context';
 import { sameEndpoint, type RememberedHost } from './destination';
-import type { Reached } from './reach';
+import { reach, REACH_LIMIT_MS, type Destination, type Reached } from './reach';
 import { ownIdentity, ownName, pathThroughNat, warn } from './this-device';
 
 const JOIN_LIMIT_MS = 20_000;
+const MAX_TRIES = 3;
 
 export interface Joined {
   link: Link;
@@ -61,5 +63,28 @@ export async function join(
   } finally {
     attempt.release();
     socket.end();
+  }
+}
+
+/** libdatachannel now and then fails a DTLS handshake that begins before ICE has told it so. */
+export async function joinPatiently(
+  context: EngineContext,
+  hosts: DeviceStore,
+  first: Reached,
+  destination: Destination,
+  code: string | undefined,
+  signal: AbortSignal,
+): Promise<Joined> {
+  for (let tries = 1, reached = first; ; tries++) {
+    try {
+      return await join(context, hosts, reached, code, signal);
+    } catch (error) {
+      if (!(error instanceof Interrupted) || tries === MAX_TRIES) throw error;
+      reached = await reach(destination, signal, REACH_LIMIT_MS);
+      // The first has proved the code. Any other would be getting a free guess at it.
+      if (reached.host.key === first.host.key) continue;
+      reached.channel.socket.destroy();
+      throw error;
+    }
   }
 }

@@ -12,6 +12,7 @@ import { identifyHost } from '../../pairing/viewer-handshake';
 
 /** A direct route needs no third party, so it gets this head start. */
 const RENDEZVOUS_DELAY_MS = 300;
+export const REACH_LIMIT_MS = 6000;
 const NEARBY_LIMIT_MS = 2500;
 
 export type Route =

@@ -11,12 +11,10 @@ import type { ViewerSession } from '../session';
 import { startViewerSession } from '../viewer-session';
 import { resolveDestination } from './destination';
 import { startHostList } from './host-list';
-import { join } from './join';
-import { reach, type Destination } from './reach';
+import { joinPatiently } from './join';
+import { reach, REACH_LIMIT_MS, type Destination } from './reach';
 import { deviceStore } from './this-device';
 import { VIEWER_LEFT, Visit } from './visit';
-
-const REACH_LIMIT_MS = 6000;
 
 export interface Viewer extends Feature {
   /** Views over a link that is already open, as the demo's is. It is not reconnected. */
@@ -62,7 +60,7 @@ export function startViewing(context: EngineContext): Viewer {
       await Promise.all([farewell, loadPeerLibrary(), code && loadOpaque()]);
       const reached = await reach(destination, signal, REACH_LIMIT_MS);
       label = reached.host.name;
-      const joined = await join(context, hosts, reached, code, signal);
+      const joined = await joinPatiently(context, hosts, reached, destination, code, signal);
       if (signal.aborted) return joined.link.end(VIEWER_LEFT);
       list.publish();
       const visit = new Visit(context, hosts, joined, {

@@ -155,6 +155,23 @@ describe('staying up', () => {
     expect(viewer.seen.phases.slice(-2)).toEqual(['reconnecting', 'streaming']);
   });
 
+  it('tries again by itself if setting the stream up is cut short', async () => {
+    const host = await startHost();
+    let calls = 0;
+    const flaky = await startLineServer(async (socket) => {
+      const onward = await dial(host.endpoint.port);
+      const isFirst = ++calls === 1;
+      void pipeLines(socket, onward);
+      // The host's lines are hello, host, need-code, code-reply, accept and answer.
+      for (let count = 0; count < 6; count++) socket.write(await onward.read());
+      if (isFirst) [socket, onward].forEach((end) => end.end());
+    });
+    const viewer = startViewer();
+    await viewer.engine.call('view.connect', { address: flaky.address, code: host.code() });
+    await until('a second call', () => calls === 2);
+    expect(viewer.engine.state.viewing.phase).toBe('connecting');
+  });
+
   it('gives up, and says so, when the host does not come back', async () => {
     const { host, viewer } = await paired({ reconnectSeconds: 1 });
     await host.engine.close();

@@ -40,9 +40,12 @@ async function expectStream(viewer: Namespace, args: string[], dataDir?: string)
   expect(await connect.exited).toBe(0);
 }
 
-async function hostAtRendezvous({ server, host }: ReturnType<typeof createInternet>) {
+async function hostAtRendezvous(
+  { server, host }: ReturnType<typeof createInternet>,
+  dataDir?: string,
+) {
   await run(server, ['rendezvous', '--bind', SERVER]).event('listening');
-  const sharing = run(host.pc, ['host', ...SMALL, '--rendezvous', SERVER]);
+  const sharing = run(host.pc, ['host', ...SMALL, '--rendezvous', SERVER], dataDir);
   const { address } = await sharing.event('rendezvous');
   return [address, '--code', (await sharing.event('listening')).code];
 }
@@ -62,7 +65,7 @@ describeWith(namespaces, 'across two NATs', () => {
 });
 
 describeWith([...namespaces, program('turnserver', 'coturn')], 'across two strict NATs', () => {
-  it('streams through coturn', async () => {
+  it.each(['viewer', 'host'])('streams through coturn when the %s has it set', async (side) => {
     const internet = made(createInternet());
     const { server, host, viewer } = internet;
     for (const { router } of [host, viewer]) setRouter(router, { strict: true });
@@ -95,7 +98,9 @@ describeWith([...namespaces, program('turnserver', 'coturn')], 'across two stric
 
     const connection = { turn: SERVER, turnUsername: 'player', turnPassword: 'a-long-password' };
     writeFileSync(inFolder('settings.json'), JSON.stringify({ connection }));
-    await expectStream(viewer.pc, await hostAtRendezvous(internet), folder.path);
+    const dataDirOf = (end: string) => (end === side ? folder.path : undefined);
+    const args = await hostAtRendezvous(internet, dataDirOf('host'));
+    await expectStream(viewer.pc, args, dataDirOf('viewer'));
   });
 });
 

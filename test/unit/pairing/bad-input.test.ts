@@ -141,12 +141,12 @@ describe('signalling', () => {
   it('lets nothing but its own lines into the SDP and candidates of the native parser', () => {
     const candidate = { type: 'candidate', address: '::1', port: 9, kind: 'host', priority: 1 };
     const messages = [...recorded.lines.flatMap(({ plain }) => plain ?? []), candidate];
-    const lineCount = writeSdp(recorded.offer, 'offer').split(/\r|\n/).length;
+    const lineCount = writeSdp(recorded.offer, 'active').split(/\r|\n/).length;
     fc.assert(
       fc.property(spoiledJson(...messages), (bytes) => {
         const message = parseJson(String(bytes), sealedSchema);
         if (message?.type === 'offer' || message?.type === 'answer') {
-          expect(writeSdp(message, message.type).split(/\r|\n/)).toHaveLength(lineCount);
+          expect(writeSdp(message, 'active').split(/\r|\n/)).toHaveLength(lineCount);
         }
         if (message?.type === 'candidate') {
           expect(message).toMatchObject(readCandidate(writeCandidate(message))!);
