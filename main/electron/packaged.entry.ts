@@ -1,8 +1,9 @@
 // The packaged app, which is the `tightloop` command as well as its window.
 import { app } from 'electron';
 import { parseArgs } from 'node:util';
+import { Worker } from 'node:worker_threads';
+import { bundlePath } from '../../native-bridge/bundle-path';
 import { useHelperLauncher } from '../../native-bridge/helper-process';
-import { replaceProcess } from '../../native-bridge/replace-process';
 import { hasDisplay } from '../cli/electron-child';
 import { runProgram } from '../cli/program';
 import { useDesktop } from '../cli/shell';
@@ -11,7 +12,7 @@ import { prepareChromium } from './chromium';
 import { runDesktop } from './desktop';
 import { exitAfterHelpers, startUtilityHelper } from './utility-helper';
 
-const HEADLESS = '--ozone-platform=headless';
+const RUNNING = -1;
 /** Chromium reads these from the same command line. */
 const CHROMIUM_SWITCH = /^(--(no-sandbox|(enable|disable|ozone|remote-debugging|use|force|ignore)-)|-psn_)/;
 
@@ -32,7 +33,13 @@ async function run(words: string[]): Promise<number> {
   return runProgram(words);
 }
 
-// With no display Chromium gives up, even on a command that opens no window, and by now it is too
-// late to tell it otherwise.
-if (!hasDisplay() && !process.argv.includes(HEADLESS)) replaceProcess(process.execPath, [HEADLESS, ...process.argv.slice(1)]);
-void run(process.argv.slice(1).filter((word) => !CHROMIUM_SWITCH.test(word))).then(exitAfterHelpers);
+function runWithoutDisplay(words: string[]): never {
+  const outcome = new Int32Array(new SharedArrayBuffer(4)).fill(RUNNING);
+  new Worker(bundlePath('displayless'), { workerData: { words, outcome } });
+  Atomics.wait(outcome, 0, RUNNING);
+  return process.exit(outcome[0]);
+}
+
+const words = process.argv.slice(1).filter((word) => !CHROMIUM_SWITCH.test(word));
+if (hasDisplay()) void run(words).then(exitAfterHelpers);
+else runWithoutDisplay(words);

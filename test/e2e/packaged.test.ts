@@ -67,6 +67,9 @@ describeWith(needs, 'the packaged Linux app, away from the checkout', () => {
     const sim = run(first, 'sim --rate 10 --duration 2 --algorithm sqp');
     expect(await sim.event('summary')).toMatchObject({ algorithm: 'sqp', capacityMbps: 10 });
     expect(await sim.exited).toBe(0);
+    const demo = run(first, 'demo --window none --resolution 320x180 --fps 15 --duration 0.5');
+    expect((await demo.event('summary')).fps).toBeGreaterThan(0);
+    expect(await demo.exited).toBe(0);
     const wrong = run(first, 'sim --rate fast');
     expect(await wrong.exited).toBe(2);
     expect(wrong.errors()).toContain('Give a number');
