@@ -27,7 +27,7 @@ export async function probeVideo(program: string, file: string): Promise<Video> 
   return { program, file, width, height, matrix: untagged && height >= 720 ? 'bt709' : 'auto' };
 }
 
-/** In the stream's own form, limited-range BT.709 4:2:0, at a size whose sides must be even. */
+/** As limited-range BT.709 4:2:0, whatever the file is in, at a size whose sides must be even. */
 export async function* decodePictures(
   { program, file, matrix }: Video,
   { width, height }: Size,
