@@ -27,7 +27,7 @@ async function cycles(count = 100) {
     const startedMs = nowMs();
     for (let done = 1; done <= WARM_UP_CYCLES + count; done++) {
       await cycle(host, viewer, `127.0.0.1:${port}`, done === 1 ? code! : undefined);
-      if ((done - WARM_UP_CYCLES) % Math.ceil(count / 2) !== 0) continue;
+      if ((done - WARM_UP_CYCLES) % Math.ceil(count / 4) !== 0) continue;
       await sleep(1500);
       console.log(`After ${done} cycles, ${Math.round((nowMs() - startedMs) / 1000)} s:`);
       await weigh('host', host);

@@ -21,8 +21,11 @@ const CHECKS_UNTIL_RECONNECTING = 10;
 const CHECKS_UNTIL_REDIAL = 20;
 const REDIAL_LIMIT_MS = 2500;
 const REDIAL_GAP_MS = 300;
-/** A host that fails sooner than this, with nothing shown, would only fail again. */
-const SETTLED_MS = 10_000;
+/**
+ * A host that fails sooner than this, with nothing shown, would only fail again. One on Wayland
+ * waits a minute for its user's consent first.
+ */
+const SETTLED_MS = 90_000;
 
 const FINAL: FailureReason[] = ['code-needed', 'key-changed', 'version'];
 export const VIEWER_LEFT: LinkEnd = { cause: 'left', message: 'The viewer disconnected.' };
