@@ -29,17 +29,21 @@ const PAPER: FlowSpec = {
   encoder: VP8,
 };
 
-const run = (capacity: Capacity, flow: Partial<FlowSpec>) =>
-  simulate({ route: route(capacity, { rttMs: 50 }), seconds: 120, flows: [{ ...PAPER, ...flow }] })
-    .flows[0]!;
+const run = (capacity: Capacity, flow: Partial<FlowSpec>, seed = 1) =>
+  simulate({
+    route: route(capacity, { rttMs: 50 }),
+    seconds: 120,
+    seed,
+    flows: [{ ...PAPER, ...flow }],
+  }).flows[0]!;
 
 const measured = new Map<string, FlowResult>();
 
 /** The paper's headline pools all frames; its ablation takes the mean of each trace's p95. */
-function onTraces(traces: Traces, flow: Partial<FlowSpec> = {}) {
+function onTraces(traces: Traces, flow: Partial<FlowSpec> = {}, seed = 1) {
   const flows = [...traces].map(([name, trace]) => {
-    const key = JSON.stringify({ name, ...flow, algorithm: flow.algorithm?.id });
-    if (!measured.has(key)) measured.set(key, run(trace, flow));
+    const key = JSON.stringify({ name, seed, ...flow, algorithm: flow.algorithm?.id });
+    if (!measured.has(key)) measured.set(key, run(trace, flow, seed));
     return measured.get(key)!;
   });
   const latencies = flows.flatMap(({ frames }) => frames.map(({ latencyMs }) => latencyMs));
@@ -52,8 +56,6 @@ function onTraces(traces: Traces, flow: Partial<FlowSpec> = {}) {
   };
 }
 
-const only = (traces: Traces, keep: (name: string, trace: Capacity) => boolean): Traces =>
-  new Map([...traces].filter(([name, trace]) => keep(name, trace)));
 const against = (one: number, other: number, unit: string) =>
   `${shown(one)} against ${shown(other, unit)}`;
 const listed = (values: number[], unit: string) =>
@@ -91,7 +93,7 @@ function againstGcc(traces: Traces, flow: Partial<FlowSpec>, paper: { p50: numbe
 }
 
 function whyMedian(traces: Traces, flow: Partial<FlowSpec>) {
-  const lte = only(traces, (name) => name.includes('LTE'));
+  const lte = new Map([...traces].filter(([name]) => name.includes('LTE')));
   const instant = {
     encoder: { ...VP8, captureMs: 0, encodeMs: 0, encodeMsPerMbit: 0 },
     decoder: { decodeMs: 0, decodeMsPerMbit: 0 },
@@ -198,11 +200,14 @@ export const rows: Row[] = [
     },
   },
   {
-    setting: 'Cellular traces; P of 13, 23 and 33 ms',
+    setting: 'Cellular traces; P of 13, 23 and 33 ms; mean of three seeds',
     needsTraces: true,
     run(traces) {
-      const sweep = (over: Traces, figure: keyof ReturnType<typeof onTraces>) =>
-        [{ quality: 0 }, { quality: 0.5 }, {}].map((flow) => onTraces(over, flow)[figure]);
+      // One seed's p95 on one trace is off by as much as P moves it.
+      const sweep = (figure: keyof ReturnType<typeof onTraces>) =>
+        [{ quality: 0 }, { quality: 0.5 }, {}].map((flow) =>
+          mean([1, 2, 3].map((seed) => onTraces(traces, flow, seed)[figure])),
+        );
       const rises = (name: string, values: number[], unit: string) =>
         claim(
           name,
@@ -210,17 +215,10 @@ export const rows: Row[] = [
           listed(values, unit),
           values.slice(1).every((value, index) => value > values[index]!),
         );
-      const uses = sweep(traces, 'usePct');
+      const uses = sweep('usePct');
       return [
-        rises('Video bitrate', sweep(traces, 'mbps'), 'Mbit/s'),
-        because(rises('p95 latency', sweep(traces, 'meanP95'), 'ms'), () => {
-          const calm = only(traces, (name, trace) => onTraces(new Map([[name, trace]])).p95 < 1000);
-          return (
-            'The mean p95 is set by the traces with outages of seconds, which no choice of P shortens. On the ' +
-            `${calm.size} traces whose p95 is under a second it is ${listed(sweep(calm, 'meanP95'), 'ms')}, ` +
-            `and the median over all traces is ${listed(sweep(traces, 'p50'), 'ms')}.`
-          );
-        }),
+        rises('Video bitrate', sweep('mbps'), 'Mbit/s'),
+        rises('p95 latency', sweep('meanP95'), 'ms'),
         claim(
           'Link use',
           'stays the same',
