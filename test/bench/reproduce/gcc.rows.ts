@@ -24,6 +24,12 @@ const runs = (capacity: Capacity, queueMs: number, rest: Omit<Scenario, 'route'>
     simulate({ route: route(capacity, { rttMs: 50, queue: { ms: queueMs } }), seed, ...rest }),
   );
 
+const onSteps = (parameters: FlowSpec['parameters']) =>
+  runs(steps([50, 1], [50, 2.5], [50, 0.5], [50, 1]), 300, {
+    seconds: 200,
+    flows: [{ ...call, parameters }],
+  }).map(({ flows }) => flows[0]!);
+
 const queueingMs = (flow: FlowResult, share: number) =>
   percentile(
     flow.samples.map(({ queueMs }) => queueMs.mean),
@@ -39,15 +45,15 @@ function climbSeconds(flow: FlowResult) {
 }
 
 /** Once both have settled; shares are percentages of the link. */
-function besideCubic(mbps: number, adaptive: number) {
-  const results = runs(constant(mbps), 350, {
+function besideCubic(parameters: FlowSpec['parameters']) {
+  const results = runs(constant(1), 350, {
     seconds: 200,
-    flows: [{ ...call, parameters: { adaptive } }],
+    flows: [{ ...call, parameters }],
     cubic: [{ startMs: 30_000 }],
   });
   const summaries = results.map(({ flows }) => summarize(flows[0]!, 80_000, 200_000));
   return {
-    videoPct: (100 * mean(summaries.map(({ videoMbps }) => videoMbps))) / mbps,
+    videoPct: 100 * mean(summaries.map(({ videoMbps }) => videoMbps)),
     wirePct: mean(summaries.map(({ linkUsePct }) => linkUsePct)),
     lossPct: mean(summaries.map(({ droppedPct }) => droppedPct)),
   };
@@ -58,31 +64,20 @@ export const rows: Row[] = [
     setting: '1, 2.5, 0.5, 1 Mbit/s, 50 s each; 50 ms RTT; 300 ms queue; 2 Mbit/s cap',
     quick: true,
     run() {
-      const capacity = steps([50, 1], [50, 2.5], [50, 0.5], [50, 1]);
-      const flows = runs(capacity, 300, { seconds: 200, flows: [call] }).map(
-        (run) => run.flows[0]!,
-      );
-      const over = (figure: (flow: FlowResult) => number) => mean(flows.map(figure));
+      const flows = onSteps({});
+      const tailMs = (of: FlowResult[]) => mean(of.map((flow) => queueingMs(flow, 0.95)));
       return [
-        higherIsBetter(
-          'Link use',
-          84,
-          over((flow) => flow.summary.linkUsePct),
-          '%',
+        higherIsBetter('Link use', 84, mean(flows.map(({ summary }) => summary.linkUsePct)), '%'),
+        lowerIsBetter('Queueing, p50', 20, mean(flows.map((flow) => queueingMs(flow, 0.5))), 'ms'),
+        because(
+          lowerIsBetter('Queueing, p95', 195, tailMs(flows), 'ms'),
+          () =>
+            'At 0.5 Mbit/s the threshold catches up with the gradient within the 100 ms that over-use must last, so ' +
+            "the queue fills until loss sets the rate. With the draft's 10 ms, p95 is " +
+            `${shown(tailMs(onSteps({ overuseMs: 10 })), 'ms')}. We keep the paper's 100 ms, since 10 ms costs GCC ` +
+            'most of its bitrate on cellular traces.',
         ),
-        lowerIsBetter(
-          'Queueing, p50',
-          20,
-          over((flow) => queueingMs(flow, 0.5)),
-          'ms',
-        ),
-        lowerIsBetter(
-          'Queueing, p95',
-          195,
-          over((flow) => queueingMs(flow, 0.95)),
-          'ms',
-        ),
-        lowerIsBetter('Time to climb', 25, over(climbSeconds), 's'),
+        lowerIsBetter('Time to climb', 25, mean(flows.map(climbSeconds)), 's'),
       ];
     },
   },
@@ -108,7 +103,7 @@ export const rows: Row[] = [
   {
     setting: 'Beside one Cubic flow; 1 Mbit/s; 350 ms queue',
     run() {
-      const [fixed, adaptive] = [besideCubic(1, 0), besideCubic(1, 1)];
+      const [fixed, adaptive] = [besideCubic({ adaptive: 0 }), besideCubic({})];
       const share = ({ videoPct, wirePct }: typeof fixed) =>
         `video ${shown(videoPct, '%')} of the link, ${shown(wirePct, '%')} with repair`;
       const cubicShare = near(
@@ -121,15 +116,13 @@ export const rows: Row[] = [
         // The paper gives plots alone. Starved is read as video under half of its fair share.
         claim('With a fixed threshold', 'starved', share(fixed), fixed.videoPct < 25),
         claim('With the adaptive one', 'not starved', share(adaptive), adaptive.videoPct >= 42.5),
-        because(cubicShare, () => {
-          const [wide, wideFixed] = [besideCubic(3, 1), besideCubic(3, 0)];
-          return (
-            'Once the queue is full there is no gradient, and Eq. 5 holds the rate up to 10% loss. The loss ' +
-            `settles at ${shown(adaptive.lossPct, '%')}, which Cubic cannot bear. On 3 Mbit/s it is ` +
-            `${shown(wide.lossPct, '%')}, and GCC takes ${shown(wide.wirePct, '%')} of the link ` +
-            `(${shown(wideFixed.wirePct, '%')} with a fixed threshold).`
-          );
-        }),
+        because(
+          cubicShare,
+          () =>
+            'With the threshold out of reach, Eq. 5 alone sets the rate, and holds it up to 10% loss. The loss ' +
+            `settles at ${shown(adaptive.lossPct, '%')}, which Cubic cannot bear. With an over-use time of 10 ms, ` +
+            `Cubic keeps ${shown(100 - besideCubic({ overuseMs: 10 }).wirePct, '%')}.`,
+        ),
       ];
     },
   },

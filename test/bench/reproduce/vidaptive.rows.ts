@@ -84,7 +84,18 @@ function againstGcc(traces: Traces, flow: Partial<FlowSpec>, paper: { p50: numbe
   );
   const median = lowerIsBetter('Median latency', paper.p50, ours.p50, 'ms');
   return [
-    detailed(bitrate, 'about 2 Mbit/s', against(ours.mbps, base.mbps, 'Mbit/s')),
+    because(detailed(bitrate, 'about 2 Mbit/s', against(ours.mbps, base.mbps, 'Mbit/s')), () => {
+      const { mbps } = onTraces(traces, { algorithm: gcc, parameters: { probing: 0 } });
+      const { mbps: hastyMbps } = onTraces(traces, {
+        algorithm: gcc,
+        parameters: { overuseMs: 10 },
+      });
+      return (
+        `Our GCC is stronger than the paper's: it uses ${shown(base.usePct, '%')} of these links, where that one used ` +
+        `about a third. It probes more than libwebrtc, and waits 100 ms before it cuts, where the draft waits 10. The ratio is ` +
+        `${shown(ours.mbps / mbps, 'x')} with no probing, and ${shown(ours.mbps / hastyMbps, 'x')} with 10 ms.`
+      );
+    }),
     detailed(tail, against(paper.p95, 3941, 'ms'), against(ours.p95, base.p95, 'ms')),
     because(detailed(median, 'GCC 48 ms', `GCC ${shown(base.p50, 'ms')}`), () =>
       whyMedian(traces, flow),
