@@ -26,12 +26,26 @@ export function thirdPartyLicences(root) {
   const { dependencies, optionalDependencies } = manifestOf(root);
 
   // esbuild heads each module with its path. The page is minified, so its imports stand in.
-  const bundled = matchesIn(path.join(root, 'dist'), /\.cjs$/, RegExp(`^// \\S*?node_modules/(\\S*node_modules/${NAME}|${NAME})/`, 'gm'));
-  const imported = matchesIn(path.join(root, 'renderer'), /\.(ts|svelte|css)$/, RegExp(`(?:from |url\\()'${NAME}`, 'g')).filter(isInstalled);
-  const shipped = [...Object.keys({ ...dependencies, ...optionalDependencies }), ...needsOf('node-datachannel')];
+  const bundled = matchesIn(
+    path.join(root, 'dist'),
+    /\.cjs$/,
+    RegExp(`^// \\S*?node_modules/(\\S*node_modules/${NAME}|${NAME})/`, 'gm'),
+  );
+  const imported = matchesIn(
+    path.join(root, 'renderer'),
+    /\.(ts|svelte|css)$/,
+    RegExp(`(?:from |url\\()'${NAME}`, 'g'),
+  ).filter(isInstalled);
+  const shipped = [
+    ...Object.keys({ ...dependencies, ...optionalDependencies }),
+    ...needsOf('node-datachannel'),
+  ];
   const names = new Set([...bundled, ...imported, ...imported.flatMap(needsOf), ...shipped]);
 
-  const sections = [...names].filter(isInstalled).sort().map((name) => describe(installed(name)));
+  const sections = [...names]
+    .filter(isInstalled)
+    .sort()
+    .map((name) => describe(installed(name)));
   return `${[PREFACE, ...sections].join(`\n\n${'='.repeat(80)}\n\n`)}\n`;
 }
 

@@ -18,6 +18,13 @@
   });
 
   const viewing = $derived(engine.state.viewing);
+  const stream = $derived.by(() => {
+    if (engine.status === 'connecting' || !('host' in viewing)) return undefined;
+    const { phase, host } = viewing;
+    return phase === 'connecting' || phase === 'failed' ? undefined : { phase, host };
+  });
+  /** `--fullscreen --no-overlay` asks for the picture and nothing else. */
+  const bare = $derived(launch.fullscreen && stream !== undefined && !engine.state.settings.window.overlay);
 </script>
 
 {#if engine.status === 'connecting'}
@@ -34,11 +41,13 @@
       <p class="muted">Run the command again, and open the new address that it prints.</p>
     </Placard>
   </main>
-{:else if viewing.phase === 'waiting' || viewing.phase === 'streaming' || viewing.phase === 'reconnecting'}
-  <Stream phase={viewing.phase} host={viewing.host} />
+{:else if stream}
+  <Stream {...stream} {bare} />
 {:else if launch.oneStream}
   <main>
-    <Placard title={viewing.phase === 'connecting' ? `Connecting to ${viewing.host}` : 'One moment'}>
+    <Placard
+      title={viewing.phase === 'connecting' ? `Connecting to ${viewing.host}` : 'One moment'}
+    >
       <Spinner />
       {#if viewing.phase === 'connecting'}<button onclick={disconnect}>Cancel</button>{/if}
     </Placard>
@@ -46,4 +55,4 @@
 {:else}
   <Lobby />
 {/if}
-<Notices />
+<Notices over={!stream ? 'page' : bare ? 'bare picture' : 'stream'} />

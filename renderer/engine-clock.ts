@@ -13,10 +13,13 @@ export class EngineClock {
     // A true offset lies within half a round trip of each reading. Older readings that cannot be
     // squared with this one date from before a sleep or another engine.
     const agreeing = this.samples.filter(
-      (old) => Math.abs(old.offsetMs - sample.offsetMs) <= (old.roundTripMs + sample.roundTripMs) / 2 + 1,
+      (old) =>
+        Math.abs(old.offsetMs - sample.offsetMs) <= (old.roundTripMs + sample.roundTripMs) / 2 + 1,
     );
     this.samples = [...agreeing.slice(1 - SAMPLES_KEPT), sample];
-    this.offsetMs = this.samples.reduce((a, b) => (b.roundTripMs <= a.roundTripMs ? b : a)).offsetMs;
+    this.offsetMs = this.samples.reduce((a, b) =>
+      b.roundTripMs <= a.roundTripMs ? b : a,
+    ).offsetMs;
   }
 
   fromPageTime(pageMs: number): number {

@@ -49,7 +49,7 @@ export async function readPageFile(
         'x-content-type-options': 'nosniff',
         'referrer-policy': 'no-referrer',
         // An asset's name holds the hash of its content.
-'cache-control': urlPath === '/' ? 'no-store' : 'max-age=31536000, immutable',
+        'cache-control': urlPath === '/' ? 'no-store' : 'max-age=31536000, immutable',
       },
     }
   );

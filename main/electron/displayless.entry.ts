@@ -8,11 +8,14 @@ import { runProgram } from '../cli/program';
 const { words, outcome } = workerData as { words: string[]; outcome: Int32Array };
 
 // A thread's output normally goes through the main thread.
-for (const [descriptor, stream] of [[1, process.stdout], [2, process.stderr]] as const) {
+for (const [descriptor, stream] of [
+  [1, process.stdout],
+  [2, process.stderr],
+] as const) {
   stream._writev = undefined;
   stream._write = (chunk: Buffer | string, _, done) => {
     const bytes = Buffer.from(chunk);
-    for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);
+    for (let written = 0; written < bytes.length;) written += writeSync(descriptor, bytes, written);
     done();
   };
 }

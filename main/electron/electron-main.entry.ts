@@ -19,13 +19,21 @@ function readLaunch(): DesktopLaunch {
   const given = process.env[STARTED_BY_COMMAND];
   if (given) return JSON.parse(given);
   const command = [process.execPath, app.getAppPath()];
-  return { window: 'electron', dataDir: defaultDataDir(), overrides: {}, fullscreen: false, command };
+  return {
+    window: 'electron',
+    dataDir: defaultDataDir(),
+    overrides: {},
+    fullscreen: false,
+    command,
+  };
 }
 
 async function run(launch: DesktopLaunch): Promise<number> {
   let told: Promise<unknown> | undefined;
   try {
-    await runDesktop(launch, (event, text) => (told = tell({ kind: 'report', event, text })));
+    await runDesktop(launch, (event, text) => {
+ told = tell({ kind: 'report', event, text });
+});
     await told;
     return 0;
   } catch (error) {

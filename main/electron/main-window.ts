@@ -65,9 +65,10 @@ export function openMainWindow(
 function coverDisplay(window: BrowserWindow): void {
   if (process.platform === 'linux') {
     // With no window manager nothing else would resize it. Chromium takes a pixel off a window
-    // of the display's size, unless that is its least size.
+    // of the display's size, unless that is its least size, which it checks only on a change.
     const { bounds } = screen.getDisplayMatching(window.getBounds());
     window.setMinimumSize(bounds.width, bounds.height);
+    window.setBounds({ ...bounds, width: bounds.width + 1 });
     window.setBounds(bounds);
   }
   window.setFullScreen(true);

@@ -14,7 +14,8 @@ import { exitAfterHelpers, startUtilityHelper } from './utility-helper';
 
 const RUNNING = -1;
 /** Chromium reads these from the same command line. */
-const CHROMIUM_SWITCH = /^(--(no-sandbox|(enable|disable|ozone|remote-debugging|use|force|ignore)-)|-psn_)/;
+const CHROMIUM_SWITCH =
+  /^(--(no-sandbox|(enable|disable|ozone|remote-debugging|use|force|ignore)-)|-psn_)/;
 
 async function run(words: string[]): Promise<number> {
   const options = { 'data-dir': { type: 'string' } } as const;

@@ -9,6 +9,9 @@
   const MAX_SHOWN = 3;
   const SHOWN_MS = { info: 6000, warning: 15_000, error: 30_000 };
 
+  /** Over a bare picture, only errors are shown. */
+  const { over }: { over: 'page' | 'stream' | 'bare picture' } = $props();
+
   let notices = $state.raw<Notice[]>([]);
   const dismiss = (notice: Notice): unknown =>
     (notices = notices.filter((other) => other !== notice));
@@ -21,8 +24,8 @@
   );
 </script>
 
-<section class="stack" aria-label="Notices" aria-live="polite">
-  {#each notices as notice (notice)}
+<section class="stack" class:dark={over !== 'page'} aria-label="Notices" aria-live="polite">
+  {#each notices.filter(({ level }) => over !== 'bare picture' || level === 'error') as notice (notice)}
     <div class="card row {notice.level}">
       {#if notice.level === 'info'}<Info />{:else}<CircleAlert />{/if}
       <p class="grow">{notice.text}</p>
@@ -39,6 +42,17 @@
     z-index: 10;
     gap: 0.5rem;
     width: min(26rem, 100vw - 2rem);
+  }
+
+  /* Over the stream they keep clear of the demo's sliders, and let clicks through to the host. */
+  .dark {
+    top: 4.5rem;
+    bottom: auto;
+    pointer-events: none;
+  }
+
+  section :global(button) {
+    pointer-events: auto;
   }
 
   .card {

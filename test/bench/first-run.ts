@@ -27,7 +27,9 @@ try {
       const pressedMs = Date.now();
       await page.keyboard.press('Enter');
       await page.getByRole('heading', { name: 'Viewing' }).waitFor({ state: 'attached' });
-      console.log(`home screen ${homeMs.toFixed(0)} ms; pairing to picture ${Date.now() - pressedMs} ms`);
+      console.log(
+        `home screen ${homeMs.toFixed(0)} ms; pairing to picture ${Date.now() - pressedMs} ms`,
+      );
     } finally {
       await close();
       await host.stop();

@@ -23,8 +23,13 @@ export async function showColourBars(display: string, width: number, height: num
   const page = await (await browser.newContext({ viewport: null })).newPage();
   const control = await page.context().newCDPSession(page);
   const { windowId } = await control.send('Browser.getWindowForTarget');
-  await control.send('Browser.setWindowBounds', { windowId, bounds: { left: 0, top: 0, width: width + 20, height: height + 20 } });
-  const bars = BARS.map((bar) => `<div style="width:${width / BARS.length}px;background:rgb(${bar})"></div>`);
+  await control.send('Browser.setWindowBounds', {
+    windowId,
+    bounds: { left: 0, top: 0, width: width + 20, height: height + 20 },
+  });
+  const bars = BARS.map(
+    (bar) => `<div style="width:${width / BARS.length}px;background:rgb(${bar})"></div>`,
+  );
   await page.setContent(`<body style="margin:0;display:flex;height:100vh;cursor:none">${bars.join('')}
     <script>
       seen = [];
@@ -34,7 +39,8 @@ export async function showColourBars(display: string, width: number, height: num
   return {
     seen: () => page.evaluate('seen') as Promise<{ x?: number; y?: number; code?: string }[]>,
     /** Paints the first bar red, or as it was. */
-    cover: (on: boolean) => page.evaluate(`document.querySelector('div').style.background = '${on ? 'red' : 'white'}'`),
+    cover: (on: boolean) =>
+      page.evaluate(`document.querySelector('div').style.background = '${on ? 'red' : 'white'}'`),
     close: () => browser.close(),
   };
 }

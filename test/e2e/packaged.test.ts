@@ -11,22 +11,34 @@ import { scratchFolder, startDisplay, stopGroup, until } from '../programs';
 import { descendants, isAlive } from './processes';
 import { appEnvironment, grabScreen } from './windows';
 
-const needs = [electron, program('Xvfb', 'xvfb'), program('xsetroot', 'x11-xserver-utils'), program('xdotool'), program('import', 'imagemagick')];
+const needs = [
+  electron,
+  program('Xvfb', 'xvfb'),
+  program('xsetroot', 'x11-xserver-utils'),
+  program('xdotool'),
+  program('import', 'imagemagick'),
+];
 const execute = promisify(execFile);
 
 describeWith(needs, 'the packaged Linux app, away from the checkout', () => {
   const scratch = scratchFolder();
-  const [first, second] = ['linux-unpacked', 'a second copy'].map((name) => path.join(scratch.path, name)) as [string, string];
+  const [first, second] = ['linux-unpacked', 'a second copy'].map((name) =>
+    path.join(scratch.path, name),
+  ) as [string, string];
   const opened: (() => Promise<unknown>)[] = [];
 
   function run(copy: string, words: string, display?: string) {
     const root = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
-    const child = spawn(path.join(copy, 'tightloop'), [...root, ...words.split(' '), '--json', '--data-dir', `${copy} data`], {
-      cwd: scratch.path,
-      env: { PATH: process.env.PATH, HOME: scratch.path, ...appEnvironment({ display }) },
-      stdio: ['ignore', 'pipe', 'pipe'],
-      detached: true,
-    });
+    const child = spawn(
+      path.join(copy, 'tightloop'),
+      [...root, ...words.split(' '), '--json', '--data-dir', `${copy} data`],
+      {
+        cwd: scratch.path,
+        env: { PATH: process.env.PATH, HOME: scratch.path, ...appEnvironment({ display }) },
+        stdio: ['ignore', 'pipe', 'pipe'],
+        detached: true,
+      },
+    );
     opened.push(() => stopGroup(child));
     const events: ReturnType<typeof JSON.parse>[] = [];
     let errors = '';
@@ -42,7 +54,12 @@ describeWith(needs, 'the packaged Linux app, away from the checkout', () => {
 
   beforeAll(async () => {
     const runtime = process.env.ELECTRON_OVERRIDE_DIST_PATH ?? 'node_modules/electron/dist';
-    const words = ['--linux', 'dir', `-c.electronDist=${runtime}`, `-c.directories.output=${scratch.path}`];
+    const words = [
+      '--linux',
+      'dir',
+      `-c.electronDist=${runtime}`,
+      `-c.directories.output=${scratch.path}`,
+    ];
     await execute('node_modules/.bin/electron-builder', words);
     cpSync(first, second, { recursive: true });
   }, 240_000);
@@ -52,14 +69,28 @@ describeWith(needs, 'the packaged Linux app, away from the checkout', () => {
   });
 
   it("holds this system's native binaries only, the licences, and safe fuses", async () => {
-    const natives = readdirSync(first, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.node'));
+    const natives = readdirSync(first, { recursive: true, encoding: 'utf8' }).filter((file) =>
+      file.endsWith('.node'),
+    );
     expect(natives).toHaveLength(3);
-    for (const file of natives) expect(file).toMatch(RegExp(`app.asar.unpacked/.*linux-${process.arch}`));
+    for (const file of natives)
+      expect(file).toMatch(RegExp(`app.asar.unpacked/.*linux-${process.arch}`));
     const licences = readFileSync(path.join(first, 'resources/THIRD-PARTY-LICENSES.txt'), 'utf8');
-    for (const name of ['node-av', 'svelte', 'zod', 'ws', '@serenity-kit/opaque']) expect(licences).toContain(`\n${name} `);
+    for (const name of ['node-av', 'svelte', 'zod', 'ws', '@serenity-kit/opaque'])
+      expect(licences).toContain(`\n${name} `);
     const wire = await getCurrentFuseWire(path.join(first, 'tightloop'));
-    const { RunAsNode, EnableNodeOptionsEnvironmentVariable, EnableNodeCliInspectArguments, OnlyLoadAppFromAsar } = FuseV1Options;
-    const fuses = [RunAsNode, EnableNodeOptionsEnvironmentVariable, EnableNodeCliInspectArguments, OnlyLoadAppFromAsar] as const;
+    const {
+      RunAsNode,
+      EnableNodeOptionsEnvironmentVariable,
+      EnableNodeCliInspectArguments,
+      OnlyLoadAppFromAsar,
+    } = FuseV1Options;
+    const fuses = [
+      RunAsNode,
+      EnableNodeOptionsEnvironmentVariable,
+      EnableNodeCliInspectArguments,
+      OnlyLoadAppFromAsar,
+    ] as const;
     expect(String.fromCharCode(...fuses.map((fuse) => wire[fuse]))).toBe('0001');
   });
 
@@ -79,18 +110,29 @@ describeWith(needs, 'the packaged Linux app, away from the checkout', () => {
     const displays = await Promise.all([startDisplay(1280, 720), startDisplay(640, 480)]);
     opened.push(...displays.map(({ stop }) => stop));
     const [hostDisplay, viewerDisplay] = displays;
-    const on = (DISPLAY: string, name: string, ...words: string[]) => execute(name, words, { env: { ...process.env, DISPLAY } });
+    const on = (DISPLAY: string, name: string, ...words: string[]) =>
+      execute(name, words, { env: { ...process.env, DISPLAY } });
     await on(hostDisplay.name, 'xsetroot', '-solid', '#c08040');
 
     const host = run(first, 'host --bind 127.0.0.1 --port 0 --fps 15', hostDisplay.name);
     const { port, code } = await host.event('listening');
-    const viewer = run(second, `connect 127.0.0.1:${port} --code ${code} --fullscreen --no-overlay`, viewerDisplay.name);
+    const viewer = run(
+      second,
+      `connect 127.0.0.1:${port} --code ${code} --fullscreen --no-overlay`,
+      viewerDisplay.name,
+    );
     await viewer.event('streaming');
-    await until("the host's colour", () => grabScreen(viewerDisplay.name).at(100, 240).every((level, channel) => Math.abs(level - [0xc0, 0x80, 0x40][channel]!) <= 4));
+    await until("the host's colour", () =>
+      grabScreen(viewerDisplay.name)
+        .at(100, 240)
+        .every((level, channel) => Math.abs(level - [0xc0, 0x80, 0x40][channel]!) <= 4),
+    );
     let nudge = 0;
     await until("the host's pointer to follow", async () => {
       await on(viewerDisplay.name, 'xdotool', 'mousemove', String(100 + (nudge++ % 2)), '160');
-      return /^x:(199|20\d) y:(199|20\d) /.test((await on(hostDisplay.name, 'xdotool', 'getmouselocation')).stdout);
+      return /^x:(199|20\d) y:(199|20\d) /.test(
+        (await on(hostDisplay.name, 'xdotool', 'getmouselocation')).stdout,
+      );
     });
 
     const all = [host, viewer].flatMap(({ child }) => descendants(child.pid!));

@@ -34,11 +34,15 @@ describeWith([program('chromium')], 'every screen, in Chromium', () => {
     const faults: string[] = [];
     await tour(staged, async (screen) => {
       const found = await page.evaluate(async () => {
-        const { violations } = await (window as unknown as { axe: typeof axe }).axe.run({ resultTypes: ['violations'] });
-        const outside = [...document.querySelectorAll('button, input, select, h1, h2, p')].filter((element) => {
-          const { left, right } = element.getBoundingClientRect();
-          return left < -1 || right > innerWidth;
+        const { violations } = await (window as unknown as { axe: typeof axe }).axe.run({
+          resultTypes: ['violations'],
         });
+        const outside = [...document.querySelectorAll('button, input, select, h1, h2, p')].filter(
+          (element) => {
+            const { left, right } = element.getBoundingClientRect();
+            return left < -1 || right > innerWidth;
+          },
+        );
         return [
           ...violations.map(({ id, nodes }) => `${id} at ${nodes[0]!.html}`),
           ...outside.map((element) => `outside the window: ${element.outerHTML}`),
@@ -47,7 +51,9 @@ describeWith([program('chromium')], 'every screen, in Chromium', () => {
       faults.push(...found.map((fault) => `${screen}: ${fault}`));
     });
     expect(faults).toEqual([]);
-    expect(await page.evaluate(() => getComputedStyle(document.body).colorScheme)).toBe(colorScheme);
+    expect(await page.evaluate(() => getComputedStyle(document.body).colorScheme)).toBe(
+      colorScheme,
+    );
   });
 
   it('shares and connects by keyboard alone, and asks again for a wrong code', async () => {
@@ -90,7 +96,9 @@ describeWith([program('chromium')], 'every screen, in Chromium', () => {
   it('shows a device name as text', async () => {
     const name = '<img src=x onerror=alert(1)>';
     staged.stage({ sharing: { ...SHARING, viewer: name }, hosts: [{ ...HOSTS[0]!, name }] });
-    await expect.poll(() => staged.page.getByText(name, { exact: true }).count(), { timeout: 30_000 }).toBe(2);
+    await expect
+      .poll(() => staged.page.getByText(name, { exact: true }).count(), { timeout: 30_000 })
+      .toBe(2);
     expect(await staged.page.locator('img[src=x]').count()).toBe(0);
   });
 
@@ -103,10 +111,17 @@ describeWith([program('chromium')], 'every screen, in Chromium', () => {
     await page.getByLabel('Latency or quality').press('Home');
     await page.getByRole('radio', { name: 'SQP' }).check();
     await until('the last change', () => engine.state.settings.stream.algorithm === 'sqp');
-    expect(engine.state.settings.stream).toMatchObject({ fps: 120, resolution: { width: 1920, height: 1080 }, maxBitrateMbps: 200, quality: 0 });
+    expect(engine.state.settings.stream).toMatchObject({
+      fps: 120,
+      resolution: { width: 1920, height: 1080 },
+      maxBitrateMbps: 200,
+      quality: 0,
+    });
 
     await page.getByText('Advanced').click();
-    const [name, { label, max }] = Object.entries(engine.state.algorithms.find(({ id }) => id === 'sqp')!.parameters)[0]!;
+    const [name, { label, max }] = Object.entries(
+      engine.state.algorithms.find(({ id }) => id === 'sqp')!.parameters,
+    )[0]!;
     await page.getByLabel(label).press('End');
     await until('the parameter', () => engine.state.settings.stream.parameters.sqp);
     expect(engine.state.settings.stream.parameters.sqp![name]).toBeCloseTo(max);

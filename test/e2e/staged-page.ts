@@ -12,7 +12,10 @@ const HOUR_MS = 3_600_000;
 
 export async function openStagedPage(browser: Browser) {
   const folder = scratchFolder();
-  const engine = createEngine({ dataDir: folder.path, overrides: { connection: { bind: '127.0.0.1' } } });
+  const engine = createEngine({
+    dataDir: folder.path,
+    overrides: { connection: { bind: '127.0.0.1' } },
+  });
   const asked: PageMessage[] = [];
   let send: (message: EngineMessage) => void;
   const server = await startPageServer((toPage) => {
@@ -77,7 +80,11 @@ const host = (digit: string, name: string, paired: boolean, online: boolean) => 
   online,
   lastUsedAt: paired ? Date.now() - Number(digit) ** 5 * HOUR_MS : null,
 });
-export const HOSTS = [host('1', 'Study', true, true), host('2', 'Office workstation', true, false), host('3', 'Living room', false, true)];
+export const HOSTS = [
+  host('1', 'Study', true, true),
+  host('2', 'Office workstation', true, false),
+  host('3', 'Living room', false, true),
+];
 
 const stages = { capture: 2, encode: 4, pacer: 5, network: 11, decode: 2, display: 7 };
 export const STATS = {
@@ -90,13 +97,23 @@ export const STATS = {
 };
 
 export const failure = (reason: 'wrong-code' | 'code-needed' | 'key-changed', message: string) => ({
-  viewing: { phase: 'failed' as const, host: 'Study', address: '192.0.2.1', hostId: HOSTS[0]!.id, reason, message },
+  viewing: {
+    phase: 'failed' as const,
+    host: 'Study',
+    address: '192.0.2.1',
+    hostId: HOSTS[0]!.id,
+    reason,
+    message,
+  },
 });
 
 const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
 
 /** Goes through every screen, and calls `look` on each once `text` shows. */
-export async function tour({ page, stage, send }: StagedPage, look: (name: string) => Promise<void>) {
+export async function tour(
+  { page, stage, send }: StagedPage,
+  look: (name: string) => Promise<void>,
+) {
   async function at(name: string, text: string, changes: Partial<State> = {}) {
     stage(changes);
     await page.getByText(text).first().waitFor();
@@ -110,10 +127,20 @@ export async function tour({ page, stage, send }: StagedPage, look: (name: strin
   await page.getByText('Living room').click();
   await at('pair', 'Pair with');
   await press(page, 'Cancel');
-  await at('connected', 'is connected', { sharing: { ...SHARING, viewer: 'Laptop' }, viewing: { phase: 'connecting', host: 'Study' } });
-  send({ kind: 'event', name: 'notice', payload: { level: 'warning', text: 'Sound is off: no sound server is running.' } });
+  await at('connected', 'is connected', {
+    sharing: { ...SHARING, viewer: 'Laptop' },
+    viewing: { phase: 'connecting', host: 'Study' },
+  });
+  send({
+    kind: 'event',
+    name: 'notice',
+    payload: { level: 'warning', text: 'Sound is off: no sound server is running.' },
+  });
   await at('failed', 'not the code', {
-    sharing: { phase: 'failed', message: 'Port 47800 is in use. Close the other program, or choose another port.' },
+    sharing: {
+      phase: 'failed',
+      message: 'Port 47800 is in use. Close the other program, or choose another port.',
+    },
     ...failure('wrong-code', 'That is not the code. Check the six digits on the host.'),
   });
   await press(page, 'Dismiss');
@@ -126,15 +153,32 @@ export async function tour({ page, stage, send }: StagedPage, look: (name: strin
   await press(page, 'Settings');
   await page.getByText('Advanced').click();
   await at('settings-stream', 'Latency or quality');
-  const pages = { Controls: 'Hotkeys', Sharing: 'Revoke', Network: 'STUN', Appearance: 'Theme', 'This PC': 'uinput' };
+  const pages = {
+    Controls: 'Hotkeys',
+    Sharing: 'Revoke',
+    Network: 'STUN',
+    Appearance: 'Theme',
+    'This PC': 'uinput',
+  };
   for (const [name, text] of Object.entries(pages)) {
     await press(page, name);
     await at(`settings-${name}`, text);
   }
 
   await at('waiting', 'Waiting for the picture', { viewing: { phase: 'waiting', host: 'Study' } });
-  const all = ['Left', 'Right'].map((name) => ({ id: name, name, x: 0, y: 0, width: 1, height: 1 }));
-  stage({ viewing: { phase: 'streaming', host: 'Study' }, stats: STATS, monitors: { all, current: 'Left' } });
+  const all = ['Left', 'Right'].map((name) => ({
+    id: name,
+    name,
+    x: 0,
+    y: 0,
+    width: 1,
+    height: 1,
+  }));
+  stage({
+    viewing: { phase: 'streaming', host: 'Study' },
+    stats: STATS,
+    monitors: { all, current: 'Left' },
+  });
   await page.keyboard.press('Control+Alt+Shift+T');
   await at('stream', 'Emulated link', { demoLink: { rateMbps: 20, rttMs: 20, lossPercent: 0 } });
   await page.keyboard.press('Control+Alt+Shift+S');

@@ -116,7 +116,10 @@ export async function grabPage(page: Page) {
 }
 
 function readPixels(program: string, words: string[], input?: Buffer) {
-  const picture = execFileSync(program, [...words, '-depth', '8', 'ppm:-'], { input, maxBuffer: 2 ** 26 });
+  const picture = execFileSync(program, [...words, '-depth', '8', 'ppm:-'], {
+    input,
+    maxBuffer: 2 ** 26,
+  });
   const [header, width, height] = /^P6\s+(\d+)\s+(\d+)\s+255\s/.exec(
     picture.toString('latin1', 0, 40),
   )!;

@@ -25,8 +25,10 @@
     <p class="muted">
       Stream a game scene to yourself. Drag the link's rate, delay and loss, and watch the latency.
     </p>
-    <button onclick={start}>{#if starting}<Spinner />{:else}<Play />{/if}Try it on this PC</button>
-{#if failure}<Message>{failure}</Message>{/if}
+    <button onclick={start}>
+      {#if starting}<Spinner />{:else}<Play />{/if}Try it on this PC
+    </button>
+    {#if failure}<Message>{failure}</Message>{/if}
   </div>
   <!-- An illustration of a bitrate that follows its link, not a measurement. -->
   <svg viewBox="0 0 300 120" preserveAspectRatio="none" aria-hidden="true">

@@ -23,7 +23,8 @@
 
   /** A finding's name begins with its encoder's, and goes on with the codec and the device. */
   function encoderOptions(findings: Finding[]): [string | null, string][] {
-    const works = (name: string): boolean => findings.some((finding) => finding.works && finding.name.split(' ')[0] === name);
+    const works = (name: string): boolean =>
+      findings.some((finding) => finding.works && finding.name.split(' ')[0] === name);
     const names = ENCODER_NAMES.filter((name) => name === encoder || works(name));
     return [[null, 'The best that works'], ...names.map((name): [string, string] => [name, name])];
   }

@@ -25,7 +25,12 @@
       value={settings.connection.name ?? ''}
       save={(name) => engine.call('settings.update', { connection: { name: name.trim() || null } })}
     />
-    <Switch label="Sharper coloured text" hint="Full colour detail (4:4:4). Both PCs work harder." checked={settings.video.fullChroma} onchange={(fullChroma) => change('video', { fullChroma })} />
+    <Switch
+      label="Sharper coloured text"
+      hint="Full colour detail (4:4:4). Both PCs work harder."
+      checked={settings.video.fullChroma}
+      onchange={(fullChroma) => change('video', { fullChroma })}
+    />
     {#if desktop}
       <Switch
         label="Share from login"

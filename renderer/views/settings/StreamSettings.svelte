@@ -1,5 +1,9 @@
 <script lang="ts">
-  import { DEFAULT_ALGORITHM, DEFAULT_QUALITY, type StreamSettings } from '../../../main/contract/stream';
+  import {
+    DEFAULT_ALGORITHM,
+    DEFAULT_QUALITY,
+    type StreamSettings,
+  } from '../../../main/contract/stream';
   import Select from '../../controls/Select.svelte';
   import Slider from '../../controls/Slider.svelte';
   import Switch from '../../controls/Switch.svelte';
@@ -81,7 +85,12 @@
     ])}
     onchange={setSize}
   />
-  <Switch label="Hold the resolution" hint="If not, it drops while the link or a CPU is too slow." checked={stream.holdResolution} onchange={(holdResolution) => set({ holdResolution })} />
+  <Switch
+    label="Hold the resolution"
+    hint="If not, it drops while the link or a CPU is too slow."
+    checked={stream.holdResolution}
+    onchange={(holdResolution) => set({ holdResolution })}
+  />
   {#if limits.length > 0}<p class="muted small">
       The other PC allows no more than {limits.join(', ')}.
     </p>{/if}

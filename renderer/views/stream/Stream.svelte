@@ -15,8 +15,13 @@
   import Overlay from './Overlay.svelte';
   import Toolbar from './Toolbar.svelte';
 
-  const { phase, host }: { phase: 'waiting' | 'streaming' | 'reconnecting'; host: string } =
-    $props();
+  interface Props {
+    phase: 'waiting' | 'streaming' | 'reconnecting';
+    host: string;
+    /** Show no hints over the picture. */
+    bare: boolean;
+  }
+  const { phase, host, bare }: Props = $props();
 
   let surface: HTMLElement;
   let toolbar: Toolbar;
@@ -53,14 +58,13 @@
 
   $effect(() => {
     const { settings, hostOffer: offer, hostCursor: cursor } = engine.state;
-    const hints = overlay || !launch.fullscreen;
     play?.update({
       picture,
       settings: settings.play,
       offer,
       cursor,
       fullscreen: fullscreen.on,
-      hints,
+      hints: !bare,
     });
   });
 
@@ -76,7 +80,11 @@
 <svelte:head><title>{host} - Tightloop</title></svelte:head>
 <svelte:document bind:visibilityState={visibility} />
 
-<main class="dark" style:--toolbar-room={toolbarOpen ? '3.75rem' : '0rem'} style:--drawer-room={drawerOpen ? '25rem' : '0rem'}>
+<main
+  class="dark"
+  style:--toolbar-room={toolbarOpen ? '3.75rem' : '0rem'}
+  style:--drawer-room={drawerOpen ? '25rem' : '0rem'}
+>
   <Picture resized={(size) => (picture = size)} trouble={(message) => (trouble = message)} />
   <div class="surface" bind:this={surface}></div>
 
@@ -103,7 +111,14 @@
     </Placard>
   {/if}
 
-  <Toolbar bind:this={toolbar} bind:open={toolbarOpen} {host} {drawerOpen} {toggleDrawer} {backToPlay} />
+  <Toolbar
+    bind:this={toolbar}
+    bind:open={toolbarOpen}
+    {host}
+    {drawerOpen}
+    {toggleDrawer}
+    {backToPlay}
+  />
   {#if drawerOpen}<Drawer onclose={toggleDrawer} />{/if}
 </main>
 

@@ -7,7 +7,11 @@ import { scratchFolder } from '../../programs';
 it('keeps any folder name one argument of the login item', () => {
   const folder = scratchFolder();
   setAutostart(folder.path, ['/opt/My Apps/tightloop', '$HOME "100%" a\\b\nIcon=x']);
-  const lines = readFileSync(path.join(folder.path, 'autostart/tightloop.desktop'), 'utf8').trim().split('\n');
+  const lines = readFileSync(path.join(folder.path, 'autostart/tightloop.desktop'), 'utf8')
+    .trim()
+    .split('\n');
   folder.remove();
-  expect(lines.at(-1)).toBe(String.raw`Exec="/opt/My Apps/tightloop" "\\$HOME \\"100%%\\" a\\\\b\nIcon=x"`);
+  expect(lines.at(-1)).toBe(
+    String.raw`Exec="/opt/My Apps/tightloop" "\\$HOME \\"100%%\\" a\\\\b\nIcon=x"`,
+  );
 });

@@ -22,10 +22,14 @@ beforeEach(async () => {
 afterEach(() => server.close());
 
 async function get(path: string, headers = {}) {
-  const [response] = await once(request({ host: url.hostname, port: url.port, path, headers }).end(), 'response');
+  const [response] = await once(
+    request({ host: url.hostname, port: url.port, path, headers }).end(),
+    'response',
+  );
   return response.resume();
 }
-const dial = (query = url.search, headers = {}) => new WebSocket(`ws://${url.host}/engine${query}`, { headers });
+const dial = (query = url.search, headers = {}) =>
+  new WebSocket(`ws://${url.host}/engine${query}`, { headers });
 
 it('serves the page on loopback, under a policy that allows no inline script or other site', async () => {
   expect(url.hostname).toBe('127.0.0.1');
@@ -44,21 +48,32 @@ it.each([
   ['the Origin of another local port', () => [url.search, { origin: 'http://127.0.0.1:1' }]],
   ['a null Origin', () => [url.search, { origin: 'null' }]],
   ['a foreign Host', () => [url.search, { host: `other.example:${url.port}` }]],
-] as [string, () => [string, object]][])('refuses the page and the engine with %s', async (_, make) => {
-  const [query, headers] = make();
-  expect((await get(`/${query}`, headers)).statusCode).toBe(403);
-  const [error] = await once(dial(query, headers), 'error');
-  expect(error.message).toContain('403');
-  expect(attached).toBe(0);
-});
+] as [string, () => [string, object]][])(
+  'refuses the page and the engine with %s',
+  async (_, make) => {
+    const [query, headers] = make();
+    expect((await get(`/${query}`, headers)).statusCode).toBe(403);
+    const [error] = await once(dial(query, headers), 'error');
+    expect(error.message).toContain('403');
+    expect(attached).toBe(0);
+  },
+);
 
-it.each(['/assets/../../tightloop.cjs', '/assets/..%2findex.html', '/assets/../index.html', '/assets/'])('has nothing at %s', async (path) => {
+it.each([
+  '/assets/../../tightloop.cjs',
+  '/assets/..%2findex.html',
+  '/assets/../index.html',
+  '/assets/',
+])('has nothing at %s', async (path) => {
   expect((await get(path)).statusCode).toBe(404);
 });
 
 it('relays messages both ways, and lets the newest tab take over', async () => {
   const first = dial(url.search, { origin: url.origin });
-  expect(decode((await once(first, 'message'))[0])).toEqual({ kind: 'state', changes: { stats: null } });
+  expect(decode((await once(first, 'message'))[0])).toEqual({
+    kind: 'state',
+    changes: { stats: null },
+  });
   first.send(encode({ name: 'clock.read', input: {} }));
   await until('the message', () => received.length > 0);
   expect(received).toEqual([{ name: 'clock.read', input: {} }]);

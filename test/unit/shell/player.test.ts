@@ -21,17 +21,34 @@ class FakeDecoder {
 const decoder = () => FakeDecoder.all.at(-1)!;
 
 function startPlayer({ hardware = false, software = true } = {}) {
-  const listener = { ready: vi.fn(), decoded: vi.fn(), shown: vi.fn(), resized: vi.fn(), trouble: vi.fn() };
+  const listener = {
+    ready: vi.fn(),
+    decoded: vi.fn(),
+    shown: vi.fn(),
+    resized: vi.fn(),
+    trouble: vi.fn(),
+  };
   const codecs = (has: boolean) => new Set(has ? (['h264'] as const) : []);
   const player = new Player(
     { hardware: codecs(hardware), software: codecs(software) },
-    (onShown) => ({ show: ({ timestamp }) => queueMicrotask(() => onShown(timestamp, 0)), close() {} }),
+    (onShown) => ({
+      show: ({ timestamp }) => queueMicrotask(() => onShown(timestamp, 0)),
+      close() {},
+    }),
     listener,
   );
   player.start();
   let id = 0;
   const push = (keyframe = false, width = 640) =>
-    player.push({ id: id++, keyframe, codec: 'h264', width, height: 360, captureMs: 0, data: new Uint8Array(1) });
+    player.push({
+      id: id++,
+      keyframe,
+      codec: 'h264',
+      width,
+      height: 360,
+      captureMs: 0,
+      data: new Uint8Array(1),
+    });
   return { ...listener, push };
 }
 
@@ -57,7 +74,8 @@ it('decodes nothing before a keyframe, and reports each frame by its id', async 
   decoder().release();
   decoder().release();
   await Promise.resolve();
-  for (const report of [decoded, shown]) expect(report.mock.calls.map(([id]) => id)).toEqual([1, 2]);
+  for (const report of [decoded, shown])
+    expect(report.mock.calls.map(([id]) => id)).toEqual([1, 2]);
 });
 
 it('keeps its decoder across keyframes, but not across a change of size', () => {
@@ -79,18 +97,24 @@ it('drops a backlog for one keyframe, rather than let it grow', () => {
 });
 
 it.each([
-  ['keeps failing', (push: (keyframe?: boolean) => void) => {
-    decoder().callbacks.error(new Error('lost'));
-    push(true);
-    decoder().callbacks.error(new Error('lost'));
-  }],
+  [
+    'keeps failing',
+    (push: (keyframe?: boolean) => void) => {
+      decoder().callbacks.error(new Error('lost'));
+      push(true);
+      decoder().callbacks.error(new Error('lost'));
+    },
+  ],
   ['falls silent', () => vi.advanceTimersByTime(2500)],
-  ['holds four frames back', (push: () => void) => {
-    for (let frame = 0; frame < 100 && decoder().state !== 'closed'; frame++) {
-      push();
-      if (decoder().held.length > 4) decoder().release();
-    }
-  }],
+  [
+    'holds four frames back',
+    (push: () => void) => {
+      for (let frame = 0; frame < 100 && decoder().state !== 'closed'; frame++) {
+        push();
+        if (decoder().held.length > 4) decoder().release();
+      }
+    },
+  ],
 ])('leaves a hardware decoder that %s', (_, misbehave) => {
   const { push, ready } = startPlayer({ hardware: true });
   push(true);
@@ -102,7 +126,9 @@ it.each([
 });
 
 it('says so when nothing decodes, and takes it back when something does', () => {
-  expect(startPlayer({ software: false }).trouble).toHaveBeenCalledWith(expect.stringContaining('cannot decode'));
+  expect(startPlayer({ software: false }).trouble).toHaveBeenCalledWith(
+    expect.stringContaining('cannot decode'),
+  );
   const { push, trouble } = startPlayer();
   for (let tries = 0; tries < 5; tries++) {
     push(true);
@@ -123,7 +149,11 @@ function startPresentation() {
     requestVideoFrameCallback: (callback: typeof video.present) => (video.present = callback),
     getVideoPlaybackQuality: () => video,
   };
-  return { video, shown, presentation: new Presentation(video, (us, ms) => shown.push([us, ms - startMs])) };
+  return {
+    video,
+    shown,
+    presentation: new Presentation(video, (us, ms) => shown.push([us, ms - startMs])),
+  };
 }
 
 it('reports each frame that the video did not drop, with the sampled delay', () => {
@@ -136,7 +166,12 @@ it('reports each frame that the video did not drop, with the sampled delay', () 
     vi.advanceTimersByTime(13);
   }
   vi.advanceTimersByTime(100);
-  expect(shown).toEqual([[1, 7], [2, 27], [4, 67], [5, 87]]);
+  expect(shown).toEqual([
+    [1, 7],
+    [2, 27],
+    [4, 67],
+    [5, 87],
+  ]);
 });
 
 it('reports no frame while the video has not shown it', () => {
