@@ -24,7 +24,9 @@
     return phase === 'connecting' || phase === 'failed' ? undefined : { phase, host };
   });
   /** `--fullscreen --no-overlay` asks for the picture and nothing else. */
-  const bare = $derived(launch.fullscreen && stream !== undefined && !engine.state.settings.window.overlay);
+  const bare = $derived(
+    launch.fullscreen && stream !== undefined && !engine.state.settings.window.overlay,
+  );
 </script>
 
 {#if engine.status === 'connecting'}

@@ -32,8 +32,8 @@ async function run(launch: DesktopLaunch): Promise<number> {
   let told: Promise<unknown> | undefined;
   try {
     await runDesktop(launch, (event, text) => {
- told = tell({ kind: 'report', event, text });
-});
+      told = tell({ kind: 'report', event, text });
+    });
     await told;
     return 0;
   } catch (error) {

@@ -24,11 +24,20 @@ await browser.close();
 await staged.close();
 
 const display = await startDisplay();
-const demo = await openInElectron(['demo', '--fullscreen', '--hold-resolution'], { display: display.name });
+const demo = await openInElectron(['demo', '--fullscreen', '--hold-resolution'], {
+  display: display.name,
+});
 try {
   await demo.command.event('streaming');
   await sleep(STREAM_MS);
-  execFileSync('import', ['-display', display.name, '-window', 'root', '-strip', 'docs/images/stream.png']);
+  execFileSync('import', [
+    '-display',
+    display.name,
+    '-window',
+    'root',
+    '-strip',
+    'docs/images/stream.png',
+  ]);
 } finally {
   await demo.close();
   await display.stop();
