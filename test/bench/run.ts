@@ -5,6 +5,7 @@ import { messageOf } from '../../main/contract/errors';
 import { COMMAND, findProgram } from '../programs';
 import { compare } from './modes/compare';
 import { cubic } from './modes/cubic';
+import { encoders } from './modes/encoders';
 import { keys } from './modes/keys';
 import { loopback } from './modes/loopback';
 import { loss } from './modes/loss';
@@ -31,6 +32,7 @@ const MODES: Record<string, Mode> = {
   outage,
   pauses,
   cubic,
+  encoders,
   transport,
   soak,
 };
