@@ -4,11 +4,11 @@ import { PACKET_BYTES, type ControllerContext, type Feedback } from '../controll
 import { WindowedMinimum } from '../windowed-minimum';
 import { ArrivalRate } from './arrival-rate';
 import { BaseRtt } from './base-rtt';
+import { Contention } from './contention';
 import { Jitter } from './jitter';
 import {
   boundWindow,
   FEEDBACK_ALLOWANCE_MS,
-  MIN_WINDOW_BYTES,
   windowFor,
   type CongestionWindow,
 } from './window';
@@ -51,6 +51,7 @@ export class CopaWindow implements CongestionWindow {
   bytes: number;
   private readonly rtts = new WindowedMinimum(2000);
   private readonly base = new BaseRtt();
+  private readonly contention = new Contention();
   private readonly jitter = new Jitter();
   private readonly arrivals = new ArrivalRate();
   private slowStart: boolean;
@@ -77,7 +78,8 @@ export class CopaWindow implements CongestionWindow {
 
   /** The drained window already holds the sender back; pacing by that queue too would stall it. */
   get rttMs(): number {
-    return Math.min(this.context.path.smoothedRttMs, this.overfullRttMs);
+    const { smoothedRttMs } = this.context.path;
+    return this.contention.heldBps > 0 ? smoothedRttMs : Math.min(smoothedRttMs, this.overfullRttMs);
   }
 
   onFeedback({ acked, lost }: Feedback, starved: boolean, nowMs: number): void {
@@ -110,7 +112,13 @@ export class CopaWindow implements CongestionWindow {
 
     const queued = this.queueingMs > aimMs;
     if (queued) this.slowStart = false;
-    if (this.base.review(queued, this.bytes, MIN_WINDOW_BYTES, nowMs)) this.slowStart = true;
+    const floorBytes = this.contention.floorBytes(smoothedRttMs);
+    this.contention.observe(queued ? 0 : Math.min(bytesPerMs * 8000, this.arrivals.bps), standingMs, aimMs, nowMs);
+    // The floor moves with the RTT, so a window just over it is at it.
+    if (this.base.review(queued, this.bytes, 1.2 * floorBytes, nowMs)) {
+      this.slowStart = true;
+      this.contention.noteRise(emptyRttMs, nowMs);
+    }
     if (standingMs > this.overfullRttMs) this.drain(emptyRttMs + aimMs);
     else {
       this.undrainedBytes = undefined;
@@ -121,7 +129,7 @@ export class CopaWindow implements CongestionWindow {
       else if (!starved) this.move(Math.max(NEAR_FULL_GAIN, room), ackedBytes);
     }
     if (nowMs - this.round.startMs >= this.rttMs + FEEDBACK_ALLOWANCE_MS) this.endRound(nowMs);
-    this.bytes = boundWindow(this.bytes, this.context);
+    this.bytes = boundWindow(Math.max(this.bytes, floorBytes), this.context);
   }
 
   inspect(): Record<string, number | string> {
@@ -130,6 +138,7 @@ export class CopaWindow implements CongestionWindow {
       jitterMs: this.jitter.ms,
       δ: this.delta,
       velocity: this.velocity,
+      heldMbps: this.contention.heldBps / 1e6,
     };
   }
 
@@ -154,6 +163,7 @@ export class CopaWindow implements CongestionWindow {
       this.slowStart = false;
       if (this.options.fastDrain) this.drain(this.base.ms);
     }
+    this.contention.review(this.context.path.smoothedRttMs, this.context.path.lossRatio);
     const direction = Math.sign(this.bytes - startBytes);
     this.roundsInDirection = direction === this.direction ? this.roundsInDirection + 1 : 0;
     this.direction = direction;
