@@ -18,7 +18,8 @@ const BACK_OFF = 0.7;
 export class Contention {
   private peakBps = 0;
   private peakMs = 0;
-  private contest: { quietRttMs: number; rises: number; lastRiseMs: number; heldBps: number } | undefined;
+  private contest:
+    { quietRttMs: number; rises: number; lastRiseMs: number; heldBps: number } | undefined;
 
   get heldBps(): number {
     const { contest } = this;
@@ -33,9 +34,15 @@ export class Contention {
   observe(rateBps: number, rttMs: number, slackMs: number, nowMs: number): void {
     const { contest } = this;
     if (!contest) {
-      this.peakBps = Math.max(rateBps, this.peakBps * Math.exp((this.peakMs - nowMs) / PEAK_MEMORY_MS));
+      this.peakBps = Math.max(
+        rateBps,
+        this.peakBps * Math.exp((this.peakMs - nowMs) / PEAK_MEMORY_MS),
+      );
       this.peakMs = nowMs;
-    } else if (rttMs <= contest.quietRttMs + slackMs || nowMs - contest.lastRiseMs > RISE_MEMORY_MS) {
+    } else if (
+      rttMs <= contest.quietRttMs + slackMs ||
+      nowMs - contest.lastRiseMs > RISE_MEMORY_MS
+    ) {
       this.contest = undefined;
     }
   }

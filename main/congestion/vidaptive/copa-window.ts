@@ -6,12 +6,7 @@ import { ArrivalRate } from './arrival-rate';
 import { BaseRtt } from './base-rtt';
 import { Contention } from './contention';
 import { Jitter } from './jitter';
-import {
-  boundWindow,
-  FEEDBACK_ALLOWANCE_MS,
-  windowFor,
-  type CongestionWindow,
-} from './window';
+import { boundWindow, FEEDBACK_ALLOWANCE_MS, windowFor, type CongestionWindow } from './window';
 
 const INITIAL_WINDOW_BYTES = 10 * PACKET_BYTES;
 const MAX_DELTA = 0.5;
@@ -79,7 +74,9 @@ export class CopaWindow implements CongestionWindow {
   /** The drained window already holds the sender back; pacing by that queue too would stall it. */
   get rttMs(): number {
     const { smoothedRttMs } = this.context.path;
-    return this.contention.heldBps > 0 ? smoothedRttMs : Math.min(smoothedRttMs, this.overfullRttMs);
+    return this.contention.heldBps > 0
+      ? smoothedRttMs
+      : Math.min(smoothedRttMs, this.overfullRttMs);
   }
 
   onFeedback({ acked, lost }: Feedback, starved: boolean, nowMs: number): void {
@@ -113,7 +110,12 @@ export class CopaWindow implements CongestionWindow {
     const queued = this.queueingMs > aimMs;
     if (queued) this.slowStart = false;
     const floorBytes = this.contention.floorBytes(smoothedRttMs);
-    this.contention.observe(queued ? 0 : Math.min(bytesPerMs * 8000, this.arrivals.bps), standingMs, aimMs, nowMs);
+    this.contention.observe(
+      queued ? 0 : Math.min(bytesPerMs * 8000, this.arrivals.bps),
+      standingMs,
+      aimMs,
+      nowMs,
+    );
     // The floor moves with the RTT, so a window just over it is at it.
     if (this.base.review(queued, this.bytes, 1.2 * floorBytes, nowMs)) {
       this.slowStart = true;

@@ -179,6 +179,17 @@ describe('on a simulated link', () => {
       expect(summarize(flow, 12_000, 20_000).latencyMs.p95).toBeLessThan(70);
   });
 
+  it('keeps a share beside a download, and is on time again after it', () => {
+    const flow = simulate({
+      route: route(constant(20), { rttMs: 20, queue: { packets: 200 } }),
+      seconds: 26,
+      flows: [{ algorithm: vidaptive }],
+      cubic: [{ startMs: 3000, stopMs: 22_000 }],
+    }).flows[0]!;
+    expect(summarize(flow, 12_000, 22_000).videoMbps).toBeGreaterThan(1);
+    expect(summarize(flow, 24_000, 26_000).stallPct100).toBe(0);
+  });
+
   it('recovers within three seconds when the route gets longer', () => {
     const rig = new Rig({ algorithm: vidaptive, maxVideoBps: 5e6 });
     rig.stream(120);
