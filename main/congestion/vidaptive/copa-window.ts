@@ -112,8 +112,7 @@ export class CopaWindow implements CongestionWindow {
     const floorBytes = this.contention.floorBytes(smoothedRttMs);
     this.contention.observe(
       queued ? 0 : Math.min(bytesPerMs * 8000, this.arrivals.bps),
-      standingMs,
-      aimMs,
+      standingMs - aimMs,
       nowMs,
     );
     // The floor moves with the RTT, so a window just over it is at it.
@@ -165,7 +164,11 @@ export class CopaWindow implements CongestionWindow {
       this.slowStart = false;
       if (this.options.fastDrain) this.drain(this.base.ms);
     }
-    this.contention.review(this.context.path.smoothedRttMs, this.context.path.lossRatio);
+    this.contention.review(
+      this.context.path.smoothedRttMs,
+      enough ? lost / (acked + lost) : 0,
+      nowMs,
+    );
     const direction = Math.sign(this.bytes - startBytes);
     this.roundsInDirection = direction === this.direction ? this.roundsInDirection + 1 : 0;
     this.direction = direction;
