@@ -21,7 +21,7 @@ import { RecentRate } from './recent-rate';
 const STREAM_GAP_MS = 2000;
 const LOSS_REPORT_MS = 300;
 const LOSS_REPORT_PACKETS = 20;
-const START_PROBE_GAINS = [3, 6];
+const FIRST_PROBE_GAIN = 3;
 /** After a cut to under this share of the rate, one probe asks whether the link has come back. */
 const DEEP_CUT_SHARE = 0.66;
 const MIN_WINDOW_BYTES = 4 * PACKET_BYTES;
@@ -79,7 +79,7 @@ class Gcc implements Controller {
     this.delayBps = this.lossBps = this.bounded(context.startBps);
     this.ceilingBps = context.limits.maxBps;
     this.report = { sinceMs: context.nowMs, packets: 0, lost: 0 };
-    this.startSearch(context.takeover ? [2] : START_PROBE_GAINS);
+    this.startSearch(context.takeover ? 2 : FIRST_PROBE_GAIN);
   }
 
   /** A, section 3.5. */
@@ -171,7 +171,7 @@ class Gcc implements Controller {
     if (probe) {
       if (probe.finished) this.finishProbe(probe);
     } else if (maxBps !== this.ceilingBps) {
-      if (rateBps >= 0.9 * this.ceilingBps) this.startSearch([2]);
+      if (rateBps >= 0.9 * this.ceilingBps) this.startSearch(2);
       this.ceilingBps = maxBps;
     } else if (this.uncutBps > 0 && this.state === 'increase') {
       this.search = undefined;
@@ -193,10 +193,9 @@ class Gcc implements Controller {
     this.startProbe(nextBps);
   }
 
-  private startSearch(gains: readonly number[]): void {
-    const [firstBps = 0, ...laterBps] = gains.map((gain) => gain * this.rateBps);
-    this.search = new ProbeSearch(laterBps, this.context.limits.maxBps);
-    this.startProbe(firstBps);
+  private startSearch(gain: number): void {
+    this.search = new ProbeSearch(this.context.limits.maxBps);
+    this.startProbe(gain * this.rateBps);
   }
 
   private startProbe(wantedBps: number): void {

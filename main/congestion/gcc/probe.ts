@@ -65,11 +65,7 @@ export class ProbeSearch {
   bestBps = 0;
   private retries = RETRIES;
 
-  /** `plannedBps` are tried whatever the probe before them found. */
-  constructor(
-    private readonly plannedBps: number[],
-    private readonly maxBps: number,
-  ) {}
+  constructor(private readonly maxBps: number) {}
 
   /** The rate to try next, or 0 at the end. */
   next(triedBps: number, result: ProbeResult | undefined): number {
@@ -77,7 +73,7 @@ export class ProbeSearch {
     this.bestBps = Math.max(this.bestBps, foundBps);
     const delivered = foundBps > SUCCESS_SHARE * triedBps;
     if (delivered && triedBps >= this.maxBps) return 0;
-    return this.plannedBps.shift() ?? (delivered || this.retries-- > 0 ? 2 * this.bestBps : 0);
+    return delivered || this.retries-- > 0 ? 2 * this.bestBps || triedBps : 0;
   }
 }
 

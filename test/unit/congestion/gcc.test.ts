@@ -153,7 +153,7 @@ describe('a probe', () => {
 
 describe('a search by probes', () => {
   const tried = (found: (bps: number, count: number) => number) => {
-    const search = new ProbeSearch([6], 50);
+    const search = new ProbeSearch(50);
     const rates: number[] = [];
     for (let bps = 3; bps > 0;) {
       const result = { bps: Math.min(bps, found(bps, rates.push(bps))), saturated: false };
