@@ -1,7 +1,6 @@
 // Copa with the encoder simply set to its rate: Vidaptive's baseline, with no padding, pause or α.
 import type { Algorithm } from './controller';
 import { copaParameters, CopaWindow } from './vidaptive/copa-window';
-import { rateOf } from './vidaptive/window';
 import { WindowUse } from './vidaptive/window-use';
 
 const PACING_GAIN = 2;
@@ -20,7 +19,7 @@ export const copa: Algorithm<'queue'> = {
       onPacketSent: (packet) => use.noteSent(packet, window.bytes),
       onFeedback: (feedback, nowMs) => window.onFeedback(feedback, use.starved(nowMs), nowMs),
       decide() {
-        const rateBps = rateOf(window);
+        const { rateBps } = window;
         return {
           targetBps: Math.min(Math.max(rateBps, limits.minBps), limits.maxBps),
           pacingBps: PACING_GAIN * rateBps,

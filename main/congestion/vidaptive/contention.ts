@@ -1,4 +1,5 @@
-import { windowFor } from './window';
+import type { Path } from '../controller';
+import { roundMsOf, windowFor } from './window';
 
 /** Of the rate that the link gave before. Alone on that link, such a stream builds no queue. */
 const HELD_SHARE = 1 / 3;
@@ -23,8 +24,9 @@ export class Contention {
   private peakMs = 0;
   private contest: { quietRttMs: number; sinceMs: number } | undefined;
 
-  floorBytes(rttMs: number): number {
-    return windowFor(this.heldBps, Math.min(rttMs, (this.contest?.quietRttMs ?? 0) + MAX_QUEUE_MS));
+  floorBytes(path: Path): number {
+    const longestMs = (this.contest?.quietRttMs ?? 0) + MAX_QUEUE_MS;
+    return windowFor(this.heldBps, roundMsOf(path, Math.min(path.smoothedRttMs, longestMs)));
   }
 
   /** `rateBps` is what the link is carrying with no queue of ours; `rttMs` has our own taken off. */

@@ -10,7 +10,7 @@ import type {
   SentPacket,
 } from '../controller';
 import { Headroom } from './headroom';
-import { rateOf, type CongestionWindow } from './window';
+import type { CongestionWindow } from './window';
 import { WindowUse } from './window-use';
 
 /** Dummy packets are withheld for this share of a frame interval before the next frame. */
@@ -62,10 +62,6 @@ export class Vidaptive implements Controller {
     this.lastFrameMs = nowMs;
   }
 
-  private get rateBps(): number {
-    return rateOf(this.window);
-  }
-
   onPacketSent(packet: SentPacket): void {
     this.use.noteSent(packet, this.window.bytes);
   }
@@ -78,7 +74,7 @@ export class Vidaptive implements Controller {
     this.lastFrameMs = frame.queuedMs;
     // What is left with the pacer otherwise empty belongs to frames that were given up.
     if (this.context.path.queuedBytes <= frame.sizeBytes) this.ratesByFrame.clear();
-    if (!frame.keyframe && !frame.still) this.ratesByFrame.set(frame.id, this.rateBps);
+    if (!frame.keyframe && !frame.still) this.ratesByFrame.set(frame.id, this.window.rateBps);
   }
 
   onFrameSent({ id, frontMs, lastSentMs, targetBps }: SentFrame): void {
@@ -93,7 +89,7 @@ export class Vidaptive implements Controller {
   decide(nowMs: number): Decision {
     const { limits, parameters, path } = this.context;
     const intervalMs = 1000 / limits.fps; // Δ
-    const { rateBps } = this;
+    const { rateBps } = this.window;
     const wantedBps = this.headroom.share * rateBps;
 
     const pauseAtMs = path.oldestQueuedMs + parameters.pauseAfter * intervalMs;
@@ -119,7 +115,7 @@ export class Vidaptive implements Controller {
   inspect(): Record<string, number | string> {
     return {
       α: this.headroom.share,
-      ccRateMbps: this.rateBps / 1e6,
+      ccRateMbps: this.window.rateBps / 1e6,
       windowKB: this.window.bytes / 1000,
       ...this.window.inspect(),
       encoder: this.paused ? 'paused' : 'running',

@@ -6,7 +6,7 @@ import { ArrivalRate } from './arrival-rate';
 import { BaseRtt } from './base-rtt';
 import { Contention } from './contention';
 import { Jitter } from './jitter';
-import { boundWindow, FEEDBACK_ALLOWANCE_MS, windowFor, type CongestionWindow } from './window';
+import { boundWindow, roundMsOf, windowFor, type CongestionWindow } from './window';
 
 const INITIAL_WINDOW_BYTES = 10 * PACKET_BYTES;
 const MAX_DELTA = 0.5;
@@ -65,23 +65,25 @@ export class CopaWindow implements CongestionWindow {
     private readonly options: CopaOptions,
   ) {
     const { startBps, path, takeover, nowMs } = context;
-    this.bytes = takeover ? windowFor(startBps, path.smoothedRttMs) : INITIAL_WINDOW_BYTES;
+    this.bytes = takeover ? windowFor(startBps, roundMsOf(path)) : INITIAL_WINDOW_BYTES;
     this.slowStart = !takeover;
     if (takeover) this.base.add({ rttMs: path.minRttMs, sentMs: nowMs }, nowMs);
     this.round = { startMs: nowMs, startBytes: this.bytes, acked: 0, lost: 0 };
   }
 
+  get rateBps(): number {
+    return (this.bytes * 8000) / this.pacedRoundMs;
+  }
+
   /** The drained window already holds the sender back; pacing by that queue too would stall it. */
-  get rttMs(): number {
-    const { smoothedRttMs } = this.context.path;
-    return this.contention.heldBps > 0
-      ? smoothedRttMs
-      : Math.min(smoothedRttMs, this.overfullRttMs);
+  private get pacedRoundMs(): number {
+    const { path } = this.context;
+    const longestMs = this.contention.heldBps > 0 ? Infinity : this.overfullRttMs;
+    return roundMsOf(path, Math.min(path.smoothedRttMs, longestMs));
   }
 
   onFeedback({ acked, lost }: Feedback, starved: boolean, nowMs: number): void {
-    const { smoothedRttMs } = this.context.path;
-    const roundMs = smoothedRttMs + FEEDBACK_ALLOWANCE_MS;
+    const { path } = this.context;
     this.round.acked += acked.length;
     this.round.lost += lost.length;
     if (acked.length === 0) return;
@@ -93,8 +95,8 @@ export class CopaWindow implements CongestionWindow {
     }
     this.arrivals.add(acked);
 
-    const standingMs = this.rtts.since(nowMs - roundMs / 2);
-    const bytesPerMs = this.bytes / (standingMs + FEEDBACK_ALLOWANCE_MS);
+    const standingMs = this.rtts.since(nowMs - roundMsOf(path) / 2);
+    const bytesPerMs = this.bytes / roundMsOf(path, standingMs);
     if (this.options.queueMs > 0) this.jitter.add(acked, bytesPerMs, nowMs);
     const emptyRttMs = this.base.ms + this.jitter.ms;
     this.queueingMs = Math.max(0, standingMs - emptyRttMs);
@@ -109,7 +111,7 @@ export class CopaWindow implements CongestionWindow {
 
     const queued = this.queueingMs > aimMs;
     if (queued) this.slowStart = false;
-    const floorBytes = this.contention.floorBytes(smoothedRttMs);
+    const floorBytes = this.contention.floorBytes(path);
     this.contention.observe(
       queued ? 0 : Math.min(bytesPerMs * 8000, this.arrivals.bps),
       standingMs - aimMs,
@@ -124,12 +126,12 @@ export class CopaWindow implements CongestionWindow {
     else {
       this.undrainedBytes = undefined;
       // The mean RTT shows frames queueing at the link before any queue stands between them.
-      const room = Math.min(1, 1 - (2 * (smoothedRttMs - emptyRttMs)) / aimMs);
+      const room = Math.min(1, 1 - (2 * (path.smoothedRttMs - emptyRttMs)) / aimMs);
       if (room < 0.5 && !queued) this.velocity = 1;
       if (queued) this.move(-DOWN_GAIN, ackedBytes);
       else if (!starved) this.move(Math.max(NEAR_FULL_GAIN, room), ackedBytes);
     }
-    if (nowMs - this.round.startMs >= this.rttMs + FEEDBACK_ALLOWANCE_MS) this.endRound(nowMs);
+    if (nowMs - this.round.startMs >= this.pacedRoundMs) this.endRound(nowMs);
     this.bytes = boundWindow(Math.max(this.bytes, floorBytes), this.context);
   }
 
@@ -154,7 +156,10 @@ export class CopaWindow implements CongestionWindow {
   /** Copa would take seconds to walk down after a sharp drop; this goes straight to the new rate. */
   private drain(rttMs: number): void {
     this.undrainedBytes ??= this.bytes;
-    this.bytes = Math.min(this.undrainedBytes, windowFor(this.arrivals.bps, rttMs));
+    this.bytes = Math.min(
+      this.undrainedBytes,
+      windowFor(this.arrivals.bps, roundMsOf(this.context.path, rttMs)),
+    );
   }
 
   private endRound(nowMs: number): void {

@@ -1,7 +1,7 @@
 // RoCC: the window is what was acknowledged over the last (1 + γ) · RTTmin, plus two packets.
 import { PACKET_BYTES, type ControllerContext, type Feedback } from '../controller';
 import { Jitter } from './jitter';
-import { boundWindow, FEEDBACK_ALLOWANCE_MS, windowFor, type CongestionWindow } from './window';
+import { boundWindow, roundMsOf, windowFor, type CongestionWindow } from './window';
 
 const EXTRA_BYTES = 2 * PACKET_BYTES;
 /** On a long path, γ gives way once the queue really is this long. Until then it drives growth. */
@@ -20,18 +20,19 @@ export class RoccWindow implements CongestionWindow {
     private readonly context: ControllerContext,
     private readonly queueShare: number, // γ
   ) {
-    this.bytes = windowFor(context.startBps, context.path.smoothedRttMs);
+    this.bytes = windowFor(context.startBps, roundMsOf(context.path));
     this.starvedMs = context.nowMs;
   }
 
   /** Past the queue that it aims at, the window alone holds the sender back. */
-  get rttMs(): number {
-    return Math.min(this.context.path.smoothedRttMs, this.spanMs);
+  get rateBps(): number {
+    const { path } = this.context;
+    return (this.bytes * 8000) / Math.min(roundMsOf(path), this.spanMs);
   }
 
   private get spanMs(): number {
     const { minRttMs, smoothedRttMs } = this.context.path;
-    const roundMs = minRttMs + FEEDBACK_ALLOWANCE_MS;
+    const roundMs = roundMsOf(this.context.path, minRttMs);
     const excessMs = Math.max(0, smoothedRttMs - minRttMs - LONG_QUEUE_MS);
     const queueMs = Math.max(
       this.queueShare * roundMs - 2 * excessMs,
@@ -41,7 +42,7 @@ export class RoccWindow implements CongestionWindow {
   }
 
   onFeedback({ acked }: Feedback, starved: boolean, nowMs: number): void {
-    this.jitter.add(acked, this.bytes / (this.rttMs + FEEDBACK_ALLOWANCE_MS), nowMs);
+    this.jitter.add(acked, this.rateBps / 8000, nowMs);
     const { history, spanMs } = this;
     const bytes = acked.reduce((sum, packet) => sum + packet.sizeBytes, 0);
     history.push({ atMs: nowMs, bytes });

@@ -1,5 +1,5 @@
 import type { Path, SentPacket } from '../controller';
-import { FEEDBACK_ALLOWANCE_MS } from './window';
+import { roundMsOf } from './window';
 
 /** Of the window, sent within about a round. Sending flat out for most of a round reaches this. */
 const USED_SHARE = 0.45;
@@ -14,16 +14,12 @@ export class WindowUse {
 
   noteSent({ sizeBytes, sentMs }: SentPacket, windowBytes: number): void {
     this.recentBytes =
-      this.recentBytes * Math.exp((this.sentMs - sentMs) / this.roundMs) + sizeBytes;
+      this.recentBytes * Math.exp((this.sentMs - sentMs) / roundMsOf(this.path)) + sizeBytes;
     this.sentMs = sentMs;
     if (this.recentBytes >= USED_SHARE * windowBytes) this.usedMs = sentMs;
   }
 
   starved(nowMs: number): boolean {
-    return nowMs - this.usedMs > this.roundMs;
-  }
-
-  private get roundMs(): number {
-    return this.path.smoothedRttMs + FEEDBACK_ALLOWANCE_MS;
+    return nowMs - this.usedMs > roundMsOf(this.path);
   }
 }

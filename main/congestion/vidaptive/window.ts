@@ -1,34 +1,33 @@
-import { PACKET_BYTES, type ControllerContext, type Feedback } from '../controller';
+import { PACKET_BYTES, type ControllerContext, type Feedback, type Path } from '../controller';
 
-/**
- * Added to every RTT that sizes a window. The viewer holds feedback for a few milliseconds and
- * threads wake late; on a 1 ms LAN, a window of one bare RTT would be shut most of the time.
- */
-export const FEEDBACK_ALLOWANCE_MS = 6;
-export const MIN_WINDOW_BYTES = 2 * PACKET_BYTES;
+/** The viewer holds feedback for a few milliseconds. */
+const FEEDBACK_ALLOWANCE_MS = 6;
+/** A busy PC runs a thread this late. On a LAN, a shorter window would be shut most of the time. */
+const MIN_ROUND_MS = 30;
+const MIN_WINDOW_BYTES = 2 * PACKET_BYTES;
 /** A window past this many times the maximum bitrate would only delay the answer to a drop. */
 const MAX_RATE_OVER_LIMIT = 3;
 
 /** A window-based, delay-controlling algorithm: what Vidaptive runs on. */
 export interface CongestionWindow {
   readonly bytes: number;
-  /** The RTT that the window is paced over. */
-  readonly rttMs: number;
+  /** The paper's CC-Rate: cwnd / srtt. */
+  readonly rateBps: number;
   /** `starved`: the sender has lately had less to send than the window allows. */
   onFeedback(feedback: Feedback, starved: boolean, nowMs: number): void;
   inspect(): Record<string, number | string>;
 }
 
-export function windowFor(rateBps: number, rttMs: number): number {
-  return Math.max(MIN_WINDOW_BYTES, (rateBps / 8000) * (rttMs + FEEDBACK_ALLOWANCE_MS));
+/** The time that a window is to cover, at this RTT. */
+export function roundMsOf(path: Path, rttMs = path.smoothedRttMs): number {
+  return rttMs + Math.max(FEEDBACK_ALLOWANCE_MS, MIN_ROUND_MS - path.minRttMs);
 }
 
-/** The paper's CC-Rate: cwnd / srtt. */
-export function rateOf({ bytes, rttMs }: CongestionWindow): number {
-  return (bytes * 8000) / (rttMs + FEEDBACK_ALLOWANCE_MS);
+export function windowFor(rateBps: number, roundMs: number): number {
+  return Math.max(MIN_WINDOW_BYTES, (rateBps / 8000) * roundMs);
 }
 
 export function boundWindow(bytes: number, { limits, path }: ControllerContext): number {
-  const most = windowFor(MAX_RATE_OVER_LIMIT * limits.maxBps, path.smoothedRttMs);
+  const most = windowFor(MAX_RATE_OVER_LIMIT * limits.maxBps, roundMsOf(path));
   return Math.min(Math.max(bytes, MIN_WINDOW_BYTES), most);
 }

@@ -65,8 +65,7 @@ describe('headroom', () => {
 });
 
 describe('the controller', () => {
-  // 50 kB over 34 ms and the 6 ms allowance is 10 Mbit/s.
-  const window = { bytes: 50_000, rttMs: 34, onFeedback() {}, inspect: () => ({}) };
+  const window = { bytes: 50_000, rateBps: 10e6, onFeedback() {}, inspect: () => ({}) };
 
   it('paces at cwnd / srtt, and gives the encoder α of that', () => {
     const decision = new Vidaptive(contextOf({ quality: 0.5 }), window).decide(0);
@@ -102,6 +101,8 @@ describe('the windows', () => {
 
   it('Copa: grows by 1 / (δ · cwnd) packets for each acknowledgement while there is no queue', () => {
     const copa = new CopaWindow(contextOf(), original);
+    // 10 Mbit/s over 34 ms and the 6 ms allowance.
+    expect([copa.bytes, copa.rateBps]).toEqual([50_000, 10e6]);
     copa.onFeedback(acks(1, 34), false, 1);
     expect(copa.bytes).toBeCloseTo(50_000 + PACKET_BYTES / (0.5 * (50_000 / PACKET_BYTES)));
   });
