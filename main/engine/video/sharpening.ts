@@ -18,6 +18,13 @@ const LAST_STEP = 5;
 /** x264 cannot refine dense text on a smaller budget. Such frames are sent less often instead. */
 const BUDGET_BITS_PER_PIXEL = 0.2;
 const LONGEST_FRAME_MS = 250;
+/**
+ * One small frame does not prove the picture sharp: after a sudden change x264 misjudges its budget,
+ * and leaves whole rows as they were. It takes a few that add nothing, or many that add little.
+ */
+const EMPTY_BITS_PER_PIXEL = 0.002;
+const EMPTY_FRAMES = 3;
+const SMALL_FRAMES = 12;
 /** An encoder that pads to its bitrate never gives a small frame. */
 const MOST_FRAMES = 300;
 
@@ -27,6 +34,8 @@ export class Sharpening {
   quantizer = STILL_QUANTIZER;
   private frames = 0;
   private pixels = 0;
+  /** The latest frames in a row at the finest quantizer that were small, and that were empty. */
+  private run = { small: 0, empty: 0 };
 
   /** How many frames' budgets a sharpening frame may spend. */
   budgetFrames(targetBps: number, fps: number): number {
@@ -47,12 +56,16 @@ export class Sharpening {
       const used = Math.min(COARSEST_QUANTIZER, output.quantizer ?? ASSUMED_QUANTIZER);
       this.quantizer = used - STILL_QUANTIZER <= LAST_STEP ? STILL_QUANTIZER : used - 2;
       this.pixels = output.width * output.height;
+      this.run = { small: 0, empty: 0 };
       if (output.still) [this.dueMs, this.frames] = [nextMs, 0];
       return;
     }
     const share = (bits * fps) / (output.targetBps * output.budgetFrames);
     const step = STEPS.find(({ underShare }) => share < underShare)?.step ?? 0;
-    const sharp = step > 0 && this.quantizer === STILL_QUANTIZER;
+    const small = step > 0 && this.quantizer === STILL_QUANTIZER;
+    const empty = small && bits < EMPTY_BITS_PER_PIXEL * this.pixels;
+    this.run = { small: small ? this.run.small + 1 : 0, empty: empty ? this.run.empty + 1 : 0 };
+    const sharp = this.run.empty >= EMPTY_FRAMES || this.run.small >= SMALL_FRAMES;
     this.quantizer = Math.max(STILL_QUANTIZER, this.quantizer - step);
     this.dueMs = sharp || ++this.frames >= MOST_FRAMES ? Infinity : nextMs;
   }
