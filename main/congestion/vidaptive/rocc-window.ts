@@ -1,18 +1,14 @@
 // RoCC: the window is what was acknowledged over the last (1 + γ) · RTTmin, plus two packets.
 import { PACKET_BYTES, type ControllerContext, type Feedback } from '../controller';
-import { Jitter } from './jitter';
 import { boundWindow, roundMsOf, windowFor, type CongestionWindow } from './window';
 
 const EXTRA_BYTES = 2 * PACKET_BYTES;
 /** On a long path, γ gives way once the queue really is this long. Until then it drives growth. */
 const LONG_QUEUE_MS = 30;
-/** Both ends of the span are blurred by jitter. */
-const JITTER_GAIN = 2;
 
 export class RoccWindow implements CongestionWindow {
   bytes: number;
   private readonly history: { atMs: number; bytes: number }[] = [];
-  private readonly jitter = new Jitter();
   private historyBytes = 0;
   private starvedMs: number;
 
@@ -27,7 +23,7 @@ export class RoccWindow implements CongestionWindow {
   /** Past the queue that it aims at, the window alone holds the sender back. */
   get rateBps(): number {
     const { path } = this.context;
-    return (this.bytes * 8000) / Math.min(roundMsOf(path), this.spanMs);
+    return (this.bytes * 8000) / roundMsOf(path, Math.min(path.smoothedRttMs, this.spanMs));
   }
 
   private get spanMs(): number {
@@ -38,11 +34,10 @@ export class RoccWindow implements CongestionWindow {
       this.queueShare * roundMs - 2 * excessMs,
       Math.min(this.queueShare * roundMs, LONG_QUEUE_MS),
     );
-    return roundMs + queueMs + JITTER_GAIN * this.jitter.ms;
+    return roundMs + queueMs;
   }
 
   onFeedback({ acked }: Feedback, starved: boolean, nowMs: number): void {
-    this.jitter.add(acked, this.rateBps / 8000, nowMs);
     const { history, spanMs } = this;
     const bytes = acked.reduce((sum, packet) => sum + packet.sizeBytes, 0);
     history.push({ atMs: nowMs, bytes });
@@ -58,6 +53,6 @@ export class RoccWindow implements CongestionWindow {
   }
 
   inspect(): Record<string, number | string> {
-    return { jitterMs: this.jitter.ms };
+    return {};
   }
 }
