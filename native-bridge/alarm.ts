@@ -32,7 +32,7 @@ export class Alarm {
 
   /** A `coarse` alarm may be a millisecond late, and never makes the thread sleep. */
   constructor(
-    private readonly precision: 'fine' | 'coarse',
+    public precision: 'fine' | 'coarse',
     private readonly ring: () => void,
   ) {}
 

@@ -31,8 +31,13 @@ export function openChannel(listener: ChannelListener): void {
 function dial(listener: ChannelListener): void {
   const socket = new WebSocket(`ws://${location.host}${ENGINE_SOCKET_PATH}${location.search}`);
   socket.binaryType = 'arraybuffer';
+  // Each WebSocket message crosses three processes, so those of one task travel together.
+  const batch: PageMessage[] = [];
+  const flush = (): void => socket.send(encode(batch.splice(0), { ignoreUndefined: true }));
   socket.onopen = () =>
-    listener.opened((message) => socket.send(encode(message, { ignoreUndefined: true })));
+    listener.opened((message) => {
+      if (batch.push(message) === 1) queueMicrotask(flush);
+    });
   socket.onmessage = ({ data }) => listener.received(decode(data) as EngineMessage);
   socket.onclose = ({ code }) => {
     if (code === REPLACED_CLOSE_CODE) return listener.closed('replaced');

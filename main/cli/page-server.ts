@@ -89,7 +89,7 @@ function relay(socket: WebSocket, attach: Engine['attach']): () => void {
     } catch {
       return socket.terminate();
     }
-    page?.receive(message);
+    for (const each of [message].flat()) page?.receive(each);
   });
   socket.on('error', () => socket.terminate());
   socket.on('close', detach);

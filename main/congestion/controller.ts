@@ -91,6 +91,8 @@ export interface Decision {
   targetBps: number;
   /** For whatever has no frame plan of its own. */
   pacingBps: number;
+  /** Packets may leave this early, together. That saves wake-ups, all along the path. */
+  burstMs?: number;
   windowBytes?: number;
   /**
    * Send at the pacing rate even with no video waiting. `fill` obeys the user's padding setting;

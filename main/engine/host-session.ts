@@ -179,6 +179,7 @@ class Hosting extends BaseSession implements HostSession {
     }
     if (governor.update(sender.order.targetBps, terms.fps, !terms.holdResolution, now))
       this.applyTerms();
+    this.alarm.precision = sender.precise ? 'fine' : 'coarse';
     this.alarm.set(sender.poll(now));
     const held = !this.watched || governor.mustWait(sender.undecodedFrames, now);
     this.video.steer(held ? { ...sender.order, paused: true } : sender.order);

@@ -6,7 +6,7 @@ const SCALES = [1, 0.75, 0.5, 0.375];
 const PERIOD_MS = 500;
 const MIN_FRAMES = 4;
 /** Shares of the frame interval spent on capture and encoding. */
-const OVERLOADED_SHARE = 0.9;
+const OVERLOADED_SHARE = 1;
 const COMFORTABLE_SHARE = 0.65;
 /** Frames waiting at the decoder: on average, to count as overload; at once, to stop encoding. */
 const OVERLOADED_BACKLOG = 1.5;
@@ -14,8 +14,10 @@ const COMFORTABLE_BACKLOG = 0.5;
 const FULL_BACKLOG = 4;
 /** A decoder may hold frames until it is given more, so a stopped encoder still makes a few. */
 const TRICKLE_MS = 100;
-const CAP_DECREASE = 0.75;
-const CAP_INCREASE = 1.08;
+/** One slow period is a hiccup, such as a page loading, which a lower bitrate would not cure. */
+const PERIODS_UNTIL_OVERLOADED = 2;
+const CAP_DECREASE = 0.8;
+const CAP_INCREASE = 1.1;
 /** Bits for each pixel of each frame. Below the first, a lower bitrate saves no more work. */
 const LEAST_CAPPED_DEPTH = 0.1;
 const STARVED_DEPTH = 0.02;
@@ -38,6 +40,7 @@ const emptyPeriod = (startMs: number): Period => ({
 export class LoadGovernor {
   capBps = Infinity;
   private step = 0;
+  private slowPeriods = 0;
   private period: Period;
   private pixels = 0;
   private lastFrameMs = 0;
@@ -79,12 +82,14 @@ export class LoadGovernor {
     const videoBps = moving ? (bits / frames) * fps : 0;
     const pixelRate = this.pixels * fps;
 
-    const overloaded = workShare > OVERLOADED_SHARE || meanBacklog > OVERLOADED_BACKLOG;
+    const slow = workShare > OVERLOADED_SHARE || meanBacklog > OVERLOADED_BACKLOG;
+    this.slowPeriods = slow ? this.slowPeriods + 1 : 0;
+    const overloaded = this.slowPeriods >= PERIODS_UNTIL_OVERLOADED;
     const leastBps = LEAST_CAPPED_DEPTH * pixelRate;
     const cornered = overloaded && this.capBps <= leastBps;
     if (overloaded)
       this.capBps = Math.max(leastBps, CAP_DECREASE * Math.min(this.capBps, videoBps));
-    else if (workShare < COMFORTABLE_SHARE && meanBacklog < COMFORTABLE_BACKLOG) {
+    else if (!slow) {
       this.capBps = this.capBps > 2 * linkBps ? Infinity : this.capBps * CAP_INCREASE;
     }
 

@@ -8,12 +8,18 @@ export class Pacer {
   private bytesPerMs = 1;
   private updatedMs = 0;
   private waiting = false;
+  private burstMs = 0;
+  private bursting = false;
 
   get ready(): boolean {
-    return this.owedBytes <= NEGLIGIBLE_BYTES;
+    return (
+      this.owedBytes <= NEGLIGIBLE_BYTES + (this.bursting ? this.burstMs * this.bytesPerMs : 0)
+    );
   }
 
-  advance(nowMs: number, rateBps: number): void {
+  advance(nowMs: number, rateBps: number, burstMs = 0): void {
+    this.burstMs = burstMs;
+    if (nowMs > this.updatedMs) this.bursting = false;
     const floor = this.waiting ? -MAX_CATCH_UP_MS * this.bytesPerMs : 0;
     this.owedBytes = Math.max(floor, this.owedBytes - (nowMs - this.updatedMs) * this.bytesPerMs);
     this.updatedMs = nowMs;
@@ -21,6 +27,7 @@ export class Pacer {
   }
 
   charge(sizeBytes: number): void {
+    this.bursting = this.ready;
     this.owedBytes += sizeBytes;
   }
 

@@ -47,6 +47,8 @@ export class Sender {
   /** Current as of the last `poll`. The encoder's first frame must be a keyframe. */
   readonly order: EncoderOrder = { targetBps: 0, paused: false, keyframeRequests: 0 };
   lastHeardMs: number;
+  /** Whether the time from `poll` must be kept to under a millisecond. */
+  precise = true;
   private terms: SenderTerms;
   private controller: Controller;
   private readonly limits: Limits;
@@ -233,6 +235,7 @@ export class Sender {
     this.refreshPath(nowMs);
     const decision = this.controller.decide(nowMs);
     this.wireTargetBps = decision.targetBps;
+    this.precise = !decision.burstMs;
     const videoBps = decision.targetBps - this.meter.unplannedBps(nowMs);
     this.order.targetBps = this.withinLimits(videoBps / (1 + this.repairOverhead)) * PAYLOAD_SHARE;
     this.order.keyframeRequests = this.keyframes.requests;

@@ -55,7 +55,7 @@ export class Transmitter {
     const { outbox, log } = this.parts;
     const { front } = outbox;
     const rateBps = Math.max(MIN_PACING_BPS, front?.plan?.pacingBps ?? decision.pacingBps);
-    this.pacer.advance(nowMs, rateBps);
+    this.pacer.advance(nowMs, rateBps, decision.burstMs);
     const open = log.inFlightBytes < (decision.windowBytes ?? Infinity) && !log.crowded;
     if (open && (front || padding || outbox.resendPending)) {
       const dueMs = this.pacer.wait();

@@ -8,6 +8,7 @@ import type {
   QueuedFrame,
   SentFrame,
   SentPacket,
+  SettledFrame,
 } from '../controller';
 import { Headroom } from './headroom';
 import type { CongestionWindow } from './window';
@@ -30,6 +31,7 @@ export const vidaptiveParameters = {
     max: 10,
     step: 0.5,
   },
+  burst: { label: 'Burst', unit: 'ms', default: 2, min: 0, max: 8, step: 0.5 },
   dummyPackets: toggle('Dummy packets'),
   encoderPause: toggle('Encoder pause'),
   headroom: toggle('Adaptive headroom (α)'),
@@ -86,6 +88,10 @@ export class Vidaptive implements Controller {
     this.headroom.update((serviceShare(quality) * 1000) / fps, lastSentMs);
   }
 
+  onFrameSettled(frame: SettledFrame, nowMs: number): void {
+    this.use.noteFrame(frame, nowMs);
+  }
+
   decide(nowMs: number): Decision {
     const { limits, parameters, path } = this.context;
     const intervalMs = 1000 / limits.fps; // Δ
@@ -104,6 +110,7 @@ export class Vidaptive implements Controller {
     return {
       targetBps: Math.min(Math.max(wantedBps, limits.minBps), limits.maxBps),
       pacingBps: rateBps,
+      burstMs: parameters.burst,
       windowBytes: this.window.bytes,
       padding: dummies && !frameSoon ? 'fill' : undefined,
       paused: this.paused,

@@ -1,11 +1,17 @@
-import type { Path, SentPacket } from '../controller';
+import type { Path, SentPacket, SettledFrame } from '../controller';
+import { WindowedMinimum } from '../windowed-minimum';
 import { roundMsOf } from './window';
 
 /** Of the window, sent within about a round. Sending flat out for most of a round reaches this. */
 const USED_SHARE = 0.45;
+/** A frame paced for this long, whose last packet met no queue, shows that the link is faster. */
+const MIN_TRAIN_MS = 1;
+const NO_QUEUE_MS = 1;
+const TRANSIT_HORIZON_MS = 2000;
 
 /** Tells whether the sender has been using its window: only then does an empty queue mean room. */
 export class WindowUse {
+  private readonly transit = new WindowedMinimum(TRANSIT_HORIZON_MS);
   private recentBytes = 0;
   private sentMs = 0;
   private usedMs = -Infinity;
@@ -17,6 +23,13 @@ export class WindowUse {
       this.recentBytes * Math.exp((this.sentMs - sentMs) / roundMsOf(this.path)) + sizeBytes;
     this.sentMs = sentMs;
     if (this.recentBytes >= USED_SHARE * windowBytes) this.usedMs = sentMs;
+  }
+
+  noteFrame(frame: SettledFrame, nowMs: number): void {
+    if (frame.lostPackets > 0) return;
+    this.transit.add(frame.firstArrivalMs - frame.firstSentMs, nowMs);
+    const unqueued = frame.lastArrivalMs - frame.lastSentMs < this.transit.value + NO_QUEUE_MS;
+    if (unqueued && frame.lastSentMs - frame.firstSentMs > MIN_TRAIN_MS) this.usedMs = nowMs;
   }
 
   starved(nowMs: number): boolean {

@@ -18,7 +18,14 @@ function contextOf(limits = {}) {
     takeover: true,
     random: () => 0.5,
     limits: { minBps: 1e5, maxBps: 50e6, fps: 50, quality: 1, ...limits },
-    parameters: { percentile: 0.9, pauseAfter: 1, dummyPackets: 1, encoderPause: 1, headroom: 1 },
+    parameters: {
+      percentile: 0.9,
+      pauseAfter: 1,
+      burst: 0,
+      dummyPackets: 1,
+      encoderPause: 1,
+      headroom: 1,
+    },
     path: {
       smoothedRttMs: 34,
       minRttMs: 34,
