@@ -1,5 +1,5 @@
 import { MAX_REPAIR_ROWS, recover, type RepairShard } from './reed-solomon';
-import type { ShardLayout } from './shard';
+import type { ShardHeader, ShardLayout } from './shard';
 
 interface Block {
   needed: number;
@@ -9,15 +9,14 @@ interface Block {
 /** Gathers one frame's shards, and rebuilds lost ones as soon as a block has enough. */
 export class IncomingFrame {
   readonly bytes: Uint8Array;
-  /** Data shards that came late or never. */
+  /** Data shards that were resent or rebuilt. */
   lostPackets = 0;
-  /** Of the packet that completed it: the host's stamp, and our time. */
-  sentStamp = 0;
+  /** The host's stamp on its last packet that was not a resend: a wait for one is the network's. */
+  sentStamp: number | undefined;
   completeMs = NaN;
   private readonly held: Uint8Array;
   private readonly blocks: Block[];
   private openBlocks: number;
-  private highestIndex = -1;
 
   constructor(readonly layout: ShardLayout) {
     this.bytes = new Uint8Array(layout.count * layout.shardBytes);
@@ -33,7 +32,7 @@ export class IncomingFrame {
     return this.openBlocks === 0;
   }
 
-  add(index: number, shard: Uint8Array): void {
+  add({ index, resent }: ShardHeader, shard: Uint8Array): void {
     const { layout } = this;
     const block = this.blocks[layout.blockOf(index)];
     if (!block?.needed || shard.length !== layout.shardBytes) return;
@@ -41,13 +40,12 @@ export class IncomingFrame {
       if (this.held[index]) return;
       this.held[index] = 1;
       this.bytes.set(shard, index * layout.shardBytes);
-      if (index < this.highestIndex) this.lostPackets++;
+      if (resent) this.lostPackets++;
     } else {
       const row = layout.placeOf(index);
       if (row >= MAX_REPAIR_ROWS || block.repairs.some((other) => other.row === row)) return;
       block.repairs.push({ row, bytes: new Uint8Array(shard) });
     }
-    this.highestIndex = Math.max(this.highestIndex, index);
     if (--block.needed > 0) return;
     this.openBlocks--;
     if (block.repairs.length > 0) this.rebuild(layout.blockOf(index), block.repairs.splice(0));

@@ -75,10 +75,10 @@ export class OutgoingFrame {
   }
 
   /** Writes a shard into `packet`, and returns the packet's length. */
-  write(index: number, packet: Uint8Array): number {
+  write(index: number, resent: boolean, packet: Uint8Array): number {
     const { layout } = this;
     const length = SHARD_HEADER_BYTES + layout.shardBytes;
-    writeShardHeader(packet, this.facts.id, index, layout.count);
+    writeShardHeader(packet, { frameId: this.facts.id, index, count: layout.count, resent });
     if (index < layout.count) packet.set(layout.shard(this.bytes, index), SHARD_HEADER_BYTES);
     else {
       const block = layout.block(this.bytes, layout.blockOf(index));

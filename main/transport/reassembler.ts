@@ -25,9 +25,9 @@ export class Reassembler {
       this.waiting.get(header.frameId) ??
       this.open(header.frameId, new ShardLayout(header.count, shard.length));
     if (!frame || frame.complete || frame.layout.count !== header.count) return;
-    frame.add(header.index, shard);
+    frame.add(header, shard);
+    if (!header.resent) frame.sentStamp = stampOf(packet);
     if (!frame.complete) return;
-    frame.sentStamp = stampOf(packet);
     frame.completeMs = nowMs;
     if (isKeyframe(frame.bytes)) this.forgetThrough(header.frameId - 1);
     this.release();

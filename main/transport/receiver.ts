@@ -12,7 +12,7 @@ import { PacketType, PacketWriter, sequenceOf, stampOf, toStamp, typeOf, type Em
 /** All its times are on the viewer's clock. */
 export interface ReceivedFrame extends CarriedFrame {
   id: number;
-  /** When the packet that completed it left, and when it arrived. */
+  /** When it left the pacer, and when it was whole. */
   sentMs: number;
   completeMs: number;
   lostPackets: number;
@@ -86,8 +86,8 @@ export class Receiver {
     const frame = unpackFrame(incoming.bytes, this.clock.toLocal);
     this.arrivals.reportBy(this.lastHeardMs);
     if (!frame) return this.requestKeyframe(this.lastHeardMs);
-    const { completeMs, lostPackets } = incoming;
-    const sentMs = this.clock.toLocal(incoming.sentStamp);
+    const { completeMs, lostPackets, sentStamp } = incoming;
+    const sentMs = sentStamp === undefined ? frame.encodedMs : this.clock.toLocal(sentStamp);
     this.options.onFrame({ ...frame, id, sentMs, completeMs, lostPackets });
   }
 }

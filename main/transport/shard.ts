@@ -13,16 +13,18 @@ export interface ShardHeader {
   frameId: number;
   index: number;
   count: number;
+  resent: boolean;
 }
+
+/** The top bit of the index. */
+const RESENT = 0x8000;
 
 export function writeShardHeader(
   packet: Uint8Array,
-  id: number,
-  index: number,
-  count: number,
+  { frameId, index, count, resent }: ShardHeader,
 ): void {
-  writeU32(packet, HEADER_BYTES, id);
-  writeU16(packet, HEADER_BYTES + 4, index);
+  writeU32(packet, HEADER_BYTES, frameId);
+  writeU16(packet, HEADER_BYTES + 4, resent ? index | RESENT : index);
   writeU16(packet, HEADER_BYTES + 6, count);
 }
 
@@ -30,10 +32,12 @@ export function readShardHeader(packet: Uint8Array): ShardHeader | undefined {
   const count = readU16(packet, HEADER_BYTES + 6);
   if (packet.length <= SHARD_HEADER_BYTES || count < 1 || count > MAX_FRAME_SHARDS)
     return undefined;
+  const index = readU16(packet, HEADER_BYTES + 4);
   return {
     frameId: readU32(packet, HEADER_BYTES),
-    index: readU16(packet, HEADER_BYTES + 4),
+    index: index & ~RESENT,
     count,
+    resent: index >= RESENT,
   };
 }
 

@@ -140,7 +140,7 @@ export class Transmitter {
   }
 
   private sendShard(frame: OutgoingFrame, index: number, kind: PacketKind, nowMs: number): number {
-    const length = frame.write(index, this.writer.buffer);
+    const length = frame.write(index, kind === 'retransmission', this.writer.buffer);
     return this.send(PacketType.shard, length, kind, nowMs, frame.facts.id, frame, index);
   }
 

@@ -77,7 +77,8 @@ describe('delivery', () => {
     dropOnce(rig, 20, 9);
     rig.stream(20, 10_000);
     rig.run(200);
-    expect(rig.received.at(-1)!.id).toBe(20);
+    expect(rig.received.at(-1)).toMatchObject({ id: 20, lostPackets: 1 });
+    expect(rig.received.at(-1)!.sentMs - rig.pushed[19]!.encodedMs).toBeLessThan(3);
     expect(rig.received.at(-1)!.atMs - rig.pushed[19]!.encodedMs).toBeLessThan(10 + 20 + 12);
     expectDecodable(rig);
   });
