@@ -37,7 +37,8 @@ export function parseTrace(text: string): Capacity {
 
   for (const raw of linesOf(text)) {
     line++;
-    if (raw.length > MAX_LINE_LENGTH) fail({ line }, `over the limit of ${MAX_LINE_LENGTH} characters`);
+    if (raw.length > MAX_LINE_LENGTH)
+      fail({ line }, `over the limit of ${MAX_LINE_LENGTH} characters`);
     const row = { line, text: raw, fields: fieldsOf(raw, layout === 'mahimahi') };
     if (row.fields.length === 0) continue;
     if (!layout && isHeader(row)) {

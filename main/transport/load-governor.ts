@@ -9,13 +9,13 @@ const MIN_FRAMES = 4;
 const OVERLOADED_SHARE = 1;
 const COMFORTABLE_SHARE = 0.65;
 /** Frames waiting at the decoder: on average, to count as overload; at once, to stop encoding. */
-const OVERLOADED_BACKLOG = 1.5;
+const OVERLOADED_BACKLOG = 2;
 const COMFORTABLE_BACKLOG = 0.5;
 const FULL_BACKLOG = 4;
 /** A decoder may hold frames until it is given more, so a stopped encoder still makes a few. */
 const TRICKLE_MS = 100;
-/** One slow period is a hiccup, such as a page loading, which a lower bitrate would not cure. */
-const PERIODS_UNTIL_OVERLOADED = 2;
+/** A slow second is a hiccup, such as a page loading, which a lower bitrate would not cure. */
+const PERIODS_UNTIL_OVERLOADED = 3;
 const CAP_DECREASE = 0.8;
 const CAP_INCREASE = 1.1;
 /** Bits for each pixel of each frame. Below the first, a lower bitrate saves no more work. */

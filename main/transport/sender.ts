@@ -26,7 +26,7 @@ const MAX_QUEUED_BYTES = 16e6;
 const MAX_INCOMPLETE_FRAMES = 900;
 const MAX_SILENCE_MS = 500;
 /** Automatic padding follows a frame that used this share of its target, for this long. */
-const HUNGRY_SHARE = 0.5;
+const HUNGRY_SHARE = 0.7;
 const HUNGRY_FOR_MS = 150;
 
 export interface SenderOptions {

@@ -157,9 +157,11 @@ function named(key: string): Options {
 
 function monitorsOf(streams: z.infer<typeof startedSchema>['streams']): SharedMonitor[] {
   const ids = streams.map(([, { position }]) => position?.join());
-  return streams.map(([node, { position: [x, y] = [0, 0], size: [width, height] = [1, 1] }], index) => {
-    const place = ids[index];
-    const id = place && ids.indexOf(place) === index ? place : String(index);
-    return { node, area: { id, x, y, width: Math.max(1, width), height: Math.max(1, height) } };
-  });
+  return streams.map(
+    ([node, { position: [x, y] = [0, 0], size: [width, height] = [1, 1] }], index) => {
+      const place = ids[index];
+      const id = place && ids.indexOf(place) === index ? place : String(index);
+      return { node, area: { id, x, y, width: Math.max(1, width), height: Math.max(1, height) } };
+    },
+  );
 }

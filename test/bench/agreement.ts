@@ -13,7 +13,10 @@ const command = new Command('npx tsx test/bench/agreement.ts')
   .option('--resolution <WxH>', "the scene must have use for the link's rate", '1280x720')
   .parse();
 const { link, duration, resolution } = command.opts();
-const chosen = command.args.length > 0 ? command.args : ALGORITHMS.map(({ id }) => id).filter((id) => id !== 'fixed');
+const chosen =
+  command.args.length > 0
+    ? command.args
+    : ALGORITHMS.map(({ id }) => id).filter((id) => id !== 'fixed');
 
 async function summaryOf(args: string[]) {
   const run = runTightloop(args);

@@ -25,4 +25,6 @@ for (const algorithm of named.length > 0 ? named : ALGORITHMS.map(({ id }) => id
 const algorithm = named[0] ?? DEFAULT_ALGORITHM;
 const long = seconds(algorithm, 1200);
 const ratio = long / times.get(algorithm)!;
-console.log(`${algorithm.padEnd(15)} 20 min in ${long.toFixed(2)} s, ${ratio.toFixed(1)} times as long`);
+console.log(
+  `${algorithm.padEnd(15)} 20 min in ${long.toFixed(2)} s, ${ratio.toFixed(1)} times as long`,
+);

@@ -36,8 +36,8 @@ it('leaves a machine that keeps up alone', () => {
 });
 
 it.each([
-  ['encoder', { workMs: (bps: number) => 5 + bps / 3e6 }],
-  ['decoder', { backlog: (bps: number) => bps / 20e6 }],
+  ['encoder', { workMs: (bps: number) => 5 + bps / 2.4e6 }],
+  ['decoder', { backlog: (bps: number) => bps / 14e6 }],
 ])('lowers the bitrate, not the resolution, when that is enough for the %s', (_name, load) => {
   const { scales, targetBps } = play(20, { linkBps: () => 50e6, ...load });
   expect(scales).toEqual([1]);
