@@ -2,9 +2,10 @@
 // `--no-page` skips the page, which is the slow part.
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { build as bundle } from 'esbuild';
-import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build as buildPage } from 'vite';
+import { thirdPartyLicences } from '../packaging/licences.js';
 
 const root = path.resolve(import.meta.dirname, '..');
 const manifest = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
@@ -36,10 +37,10 @@ await bundle({
   logLevel: 'warning',
 });
 
-const command = path.join(root, manifest.bin.tightloop);
-if (existsSync(command)) chmodSync(command, 0o755);
+chmodSync(path.join(root, manifest.bin.tightloop), 0o755);
+writeFileSync(path.join(root, 'dist/THIRD-PARTY-LICENSES.txt'), thirdPartyLicences(root));
 
-if (!process.argv.includes('--no-page') && existsSync(path.join(root, 'renderer/index.html'))) {
+if (!process.argv.includes('--no-page')) {
   await buildPage({
     configFile: false,
     root: path.join(root, 'renderer'),

@@ -1,5 +1,6 @@
 // Copa with the encoder simply set to its rate: Vidaptive's baseline, with no padding, pause or α.
 import type { Algorithm } from './controller';
+import { withinLimits } from './rate-limits';
 import { copaParameters, CopaWindow } from './vidaptive/copa-window';
 import { WindowUse } from './vidaptive/window-use';
 
@@ -21,7 +22,7 @@ export const copa: Algorithm<'queue'> = {
       decide() {
         const { rateBps } = window;
         return {
-          targetBps: Math.min(Math.max(rateBps, limits.minBps), limits.maxBps),
+          targetBps: withinLimits(rateBps, limits),
           pacingBps: PACING_GAIN * rateBps,
           windowBytes: window.bytes,
         };

@@ -4,7 +4,7 @@ import { makeRepair, MAX_REPAIR_ROWS } from './reed-solomon';
 import { SHARD_HEADER_BYTES, writeShardHeader, type ShardLayout } from './shard';
 import { WIRE_OVERHEAD_BYTES } from './wire';
 
-type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
+export type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 
 export interface FrameContents {
   id: number;

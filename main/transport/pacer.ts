@@ -1,4 +1,4 @@
-/** A timer that fires late may catch up by this much; an idle sender saves up nothing. */
+/** A timer that fires late may catch up by this much, or more with bursts; an idle sender saves up nothing. */
 const MAX_CATCH_UP_MS = 2;
 const NEGLIGIBLE_BYTES = 0.01;
 
@@ -20,7 +20,8 @@ export class Pacer {
   advance(nowMs: number, rateBps: number, burstMs = 0): void {
     this.burstMs = burstMs;
     if (nowMs > this.updatedMs) this.bursting = false;
-    const floor = this.waiting ? -MAX_CATCH_UP_MS * this.bytesPerMs : 0;
+    const catchUpMs = MAX_CATCH_UP_MS + 2 * burstMs;
+    const floor = this.waiting ? -catchUpMs * this.bytesPerMs : 0;
     this.owedBytes = Math.max(floor, this.owedBytes - (nowMs - this.updatedMs) * this.bytesPerMs);
     this.updatedMs = nowMs;
     this.bytesPerMs = rateBps / 8000;

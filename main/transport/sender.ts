@@ -1,6 +1,7 @@
 // The host's end of the transport. It owns no clock or socket: hand it frames and packets, call
 // `poll` after any call and again by the time that `poll` returned, and pass `order` to the encoder.
 import type { Controller, Decision, Limits, Path } from '../congestion/controller';
+import { withinLimits } from '../congestion/rate-limits';
 import type { EncodedFrame, EncoderOrder } from '../contract/frames';
 import type { FrameRecord, SenderSample } from '../contract/stats';
 import { readDatagram, type DatagramHandler, type Lane } from './datagram';
@@ -10,7 +11,7 @@ import { spread } from './frame-ledger';
 import { KeyframePolicy } from './keyframe-policy';
 import { LinkEstimate } from './link-estimate';
 import { Outbox } from './outbox';
-import { OutgoingFrame } from './outgoing-frame';
+import { OutgoingFrame, type Writable } from './outgoing-frame';
 import { StampUnwrapper } from './peer-clock';
 import { plannedRows } from './repair-policy';
 import { limitsOf, parametersOf, PAYLOAD_SHARE, type SenderTerms } from './sender-terms';
@@ -40,8 +41,6 @@ export interface SenderOptions {
   onRecord?(record: FrameRecord): void;
   onKeyframeNeeded?(cause: 'loss' | 'decoder'): void;
 }
-
-type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 
 export class Sender {
   /** Current as of the last `poll`. The encoder's first frame must be a keyframe. */
@@ -199,17 +198,13 @@ export class Sender {
     this.refreshPath(nowMs);
     return terms.algorithm.create({
       nowMs,
-      startBps: this.withinLimits(this.wireTargetBps),
+      startBps: withinLimits(this.wireTargetBps, limits),
       takeover,
       path,
       limits,
       parameters: parametersOf(terms),
       random: this.options.random,
     });
-  }
-
-  private withinLimits(rateBps: number): number {
-    return Math.min(Math.max(rateBps, this.limits.minBps), this.limits.maxBps);
   }
 
   private silent(nowMs: number): boolean {
@@ -237,7 +232,8 @@ export class Sender {
     this.wireTargetBps = decision.targetBps;
     this.precise = !decision.burstMs;
     const videoBps = decision.targetBps - this.meter.unplannedBps(nowMs);
-    this.order.targetBps = this.withinLimits(videoBps / (1 + this.repairOverhead)) * PAYLOAD_SHARE;
+    this.order.targetBps =
+      withinLimits(videoBps / (1 + this.repairOverhead), this.limits) * PAYLOAD_SHARE;
     this.order.keyframeRequests = this.keyframes.requests;
     this.order.paused =
       decision.paused === true ||

@@ -10,6 +10,7 @@ import type {
   SentPacket,
   SettledFrame,
 } from '../controller';
+import { withinLimits } from '../rate-limits';
 import { Headroom } from './headroom';
 import type { CongestionWindow } from './window';
 import { WindowUse } from './window-use';
@@ -108,7 +109,7 @@ export class Vidaptive implements Controller {
     // If the frame does not come, dummy packets start again, a little after it was due.
     const overdueMs = nowMs - intoIntervalMs + intervalMs + 0.01;
     return {
-      targetBps: Math.min(Math.max(wantedBps, limits.minBps), limits.maxBps),
+      targetBps: withinLimits(wantedBps, limits),
       pacingBps: rateBps,
       burstMs: parameters.burst,
       windowBytes: this.window.bytes,

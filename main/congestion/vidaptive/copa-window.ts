@@ -141,7 +141,7 @@ export class CopaWindow implements CongestionWindow {
       jitterMs: this.jitter.ms,
       δ: this.delta,
       velocity: this.velocity,
-      heldMbps: this.contention.heldBps / 1e6,
+      ...(this.contention.heldBps > 0 && { heldMbps: this.contention.heldBps / 1e6 }),
     };
   }
 

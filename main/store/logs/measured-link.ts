@@ -68,7 +68,8 @@ export class MeasuredLink {
     const bps = Math.min(MAX_BPS, Math.max(sample.linkBps, use === 'idle' ? this.heldBps : 0));
     stretches.push({ fromMs, toMs, bps, use, sample });
     this.endMs = toMs;
-    if (use !== 'idle') this.heldBps = bps;
+    // Motion stops partway through a sample, so a lower bound never lowers the rate that is held.
+    this.heldBps = use === 'filled' ? bps : Math.max(this.heldBps, bps);
     for (const stretch of stretches) {
       if (stretch.use !== 'idle') this.activeMs += stretch.toMs - stretch.fromMs;
       if (stretch.use === 'filled') this.filledMs += stretch.toMs - stretch.fromMs;

@@ -27,6 +27,12 @@ describeWith(RIG_NEEDS, 'a viewer in Electron, and what reaches the host', () =>
       ),
     );
   const hotkey = (letter: string) => strike(`ControlLeft+AltLeft+ShiftLeft+Key${letter}`);
+  /** A bare full-screen picture shows no warnings, so the overlay is on until the test ends. */
+  const showWarnings = async () => {
+    await hotkey('O');
+    await rig.viewer.page.getByText('whole frame').waitFor();
+    onTestFinished(async () => void (await hotkey('O')));
+  };
   const cursor = () =>
     rig.viewer.page.locator('.play-keys').evaluate((field) => field.parentElement!.style.cursor);
   const locked = () => rig.viewer.page.evaluate(() => document.pointerLockElement !== null);
@@ -198,6 +204,7 @@ describeWith(RIG_NEEDS, 'a viewer in Electron, and what reaches the host', () =>
     expect(copier.exitCode).toBe(null);
     const viewerCopier = copy(rig.viewerDisplay, longest);
     await soon(async () => (await readClipboard(rig.hostDisplay)) === longest).toBe(true);
+    await showWarnings();
     copy(rig.hostDisplay, 'x'.repeat(2 ** 21));
     await rig.viewer.page.getByText('over 128 KiB').waitFor();
     expect(viewerCopier.exitCode).toBe(null);
@@ -263,6 +270,7 @@ describeWith(RIG_NEEDS, 'a viewer in Electron, and what reaches the host', () =>
     };
     const rest = { buttons: {}, axes: [0, 0, 0, 0] };
 
+    await showWarnings();
     await plug([rest]);
     await page.getByText('/etc/udev/rules.d/60-tightloop.rules').waitFor();
     writeFileSync(rig.padLog, '');
