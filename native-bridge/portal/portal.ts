@@ -71,7 +71,7 @@ export class Portal {
         'Unlock the screen, and check that PipeWire and xdg-desktop-portal are running.',
       );
     const [handle] = await this.bus.call(portalTarget(name), method, ...values).catch((error) => {
-      throw failed(messageOf(error));
+      throw failed(this.gone ? 'it stopped' : messageOf(error));
     });
     const [status, results] = await this.responseTo(String(handle));
     if (status === RESPONSE.granted) return results;

@@ -1,6 +1,6 @@
 import { build } from 'esbuild';
 import { spawn } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -27,6 +27,7 @@ async function setUp(width: number, height: number) {
 describeWith([xvfb, electron], "in Electron's utility process, which copies native buffers", () => {
   it('the screen and its changes are captured and encoded', async () => {
     const { desktop, folder, env } = await setUp(1280, 720);
+    symlinkSync(path.resolve('node_modules'), path.join(folder, 'node_modules'));
     await build({
       entryPoints: [path.join(import.meta.dirname, 'in-electron.ts')],
       outfile: path.join(folder, 'utility.cjs'),
