@@ -16,6 +16,7 @@ import { quiet } from './modes/quiet';
 import { soak } from './modes/soak';
 import { sound } from './modes/sound';
 import { step } from './modes/step';
+import { stepHeadless } from './modes/step-headless';
 import { transport } from './modes/transport';
 import { parseOptions } from './options';
 import { print } from './output';
@@ -26,6 +27,7 @@ const MODES: Record<string, Mode> = {
   keys,
   sound,
   step,
+  'step-headless': stepHeadless,
   loopback,
   quiet,
   loss,

@@ -8,7 +8,7 @@ import { runTrial } from '../trial';
 import type { Mode } from './mode';
 
 const STEP_MS = STEP_SECONDS * 1000;
-const RECOVERED = { mbps: 12, spanMs: 250 };
+export const RECOVERED = { mbps: 12, spanMs: 250 };
 
 export const step: Mode = {
   about: 'how fast the stream follows a link of 20, then 5, then 20 Mbit/s',
