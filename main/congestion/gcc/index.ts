@@ -96,7 +96,7 @@ class Gcc implements Controller {
       this.received.add(packet.arrivalMs, packet.sizeBytes);
       this.leastRttMs = Math.min(this.leastRttMs, packet.rttMs);
       if (packet.kind === 'video') this.frameEnds.set(packet.frameId, packet);
-      this.probe?.onReported(packet);
+      this.probe?.onReported(packet, packet.arrivalMs);
     }
     for (const packet of lost) this.probe?.onReported(packet);
     this.report.packets += acked.length + lost.length;

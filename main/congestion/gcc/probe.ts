@@ -1,5 +1,5 @@
 // Probes, as libwebrtc runs them: each is a short burst at a trial rate, timed at both ends.
-import type { AckedPacket, SentPacket } from '../controller';
+import type { SentPacket } from '../controller';
 
 const BURST_MS = 15;
 const MIN_PACKETS = 5;
@@ -53,10 +53,11 @@ export class Probe {
     this.sent.add(packet.sentMs, packet.sizeBytes);
   }
 
-  onReported(packet: SentPacket | AckedPacket): void {
+  /** A lost packet has no arrival time. */
+  onReported(packet: SentPacket, arrivalMs?: number): void {
     if (packet.sequence >= this.lastSequence) this.reported = true;
     const ours = packet.sequence >= this.firstSequence && packet.sequence <= this.lastSequence;
-    if (ours && 'arrivalMs' in packet) this.received.add(packet.arrivalMs, packet.sizeBytes);
+    if (ours && arrivalMs !== undefined) this.received.add(arrivalMs, packet.sizeBytes);
   }
 }
 

@@ -84,19 +84,26 @@ export const rows: Row[] = [
   {
     setting: 'Three flows 30 s apart on 3 Mbit/s',
     run() {
-      const results = runs(constant(3), 300, {
-        seconds: 200,
-        flows: [0, 30_000, 60_000].map((startMs) => ({ ...call, startMs })),
-      });
+      const threeFlows = (parameters: FlowSpec['parameters']) =>
+        runs(constant(3), 300, {
+          seconds: 200,
+          flows: [0, 30_000, 60_000].map((startMs) => ({ ...call, startMs, parameters })),
+        });
+      const results = threeFlows({});
       const shares = results.map(({ flows }) => flows.map((flow) => wireBps(flow, 60_000)));
-      const samples = results.flatMap(({ flows }) =>
-        flows.flatMap((flow) => between(flow.samples, 60_000, Infinity)),
-      );
-      const dropped = samples.reduce((sum, sample) => sum + sample.droppedPackets, 0);
+      const dropped = (of: typeof results) =>
+        of
+          .flatMap(({ flows }) => flows.flatMap((flow) => between(flow.samples, 60_000, Infinity)))
+          .reduce((sum, sample) => sum + sample.droppedPackets, 0);
       return [
         higherIsBetter('Link use', 86, mean(shares.flat()) / 1e4, '%'),
         higherIsBetter("Jain's index", 0.93, mean(shares.map(fairness))),
-        lowerIsBetter('Packets lost', 0, dropped),
+        because(
+          lowerIsBetter('Packets lost', 0, dropped(results)),
+          () =>
+            'That is the sum over three runs. The paper has no probes, and waits 100 ms before it cuts. With probing off, ' +
+            `${dropped(threeFlows({ probing: 0 }))} are lost; with the draft's 10 ms, ${dropped(threeFlows({ overuseMs: 10 }))}.`,
+        ),
       ];
     },
   },

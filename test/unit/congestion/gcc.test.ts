@@ -144,7 +144,7 @@ describe('a probe', () => {
     expect(sent).toHaveLength(15);
     for (const packet of sent) {
       expect(probe.finished).toBe(false);
-      probe.onReported({ ...packet, arrivalMs: 500 + gapMs * packet.sequence, rttMs: 20 });
+      probe.onReported(packet, 500 + gapMs * packet.sequence);
     }
     expect(probe.finished).toBe(true);
     expect(probe.result).toEqual({ bps: expect.closeTo(bps, 0), saturated });
