@@ -229,7 +229,13 @@ export const rows: Row[] = [
       const uses = sweep('usePct');
       return [
         rises('Video bitrate', sweep('mbps'), 'Mbit/s'),
-        rises('p95 latency', sweep('meanP95'), 'ms'),
+        because(rises('p95 latency', sweep('meanP95'), 'ms'), () => {
+          const bySeed = [1, 2, 3].map((seed) => onTraces(traces, {}, seed).meanP95);
+          return (
+            `A p95 of seconds is set by the traces' outages, and at one P it moves with the seed alone: ${listed(bySeed, 'ms')}. ` +
+            `The median over the same runs is ${listed(sweep('p50'), 'ms')}.`
+          );
+        }),
         claim(
           'Link use',
           'stays the same',
