@@ -17,7 +17,15 @@ export function findProgram(name: string) {
 
 export function scratchFolder() {
   const folder = mkdtempSync(path.join(tmpdir(), 'tightloop-'));
-  return { path: folder, remove: () => rmSync(folder, { recursive: true, force: true }) };
+  function remove() {
+    try {
+      rmSync(folder, { recursive: true, force: true });
+    } catch (error) {
+      // Electron outlives a killed command by a moment, and may still be writing its profile here.
+      if ((error as NodeJS.ErrnoException).code !== 'ENOTEMPTY') throw error;
+    }
+  }
+  return { path: folder, remove };
 }
 
 /** Polls until `check` gives something truthy. The limit only keeps a failure from hanging. */
